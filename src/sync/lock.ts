@@ -1,0 +1,71 @@
+// A futex lock in one shared word, for memtop's own short critical sections. It survives the death of
+// its holder, as a robust pthread mutex does: the next thread to get it is told to repair the damage.
+
+const FREE = 0;
+const CONTENDED = 0x100;
+/** The bits of the word that name the holder. */
+export const HOLDER = 0xff;
+/** The word's value once its holder has died. */
+export const ABANDONED = 0x200;
+
+const SPINS = 200;
+/** Sleepers look again this often, because a thread that dies wakes nobody. */
+const RECHECK_MS = 20;
+
+export enum Acquired {
+  No,
+  Yes,
+  FromTheDead,
+}
+
+export class Lock {
+  constructor(
+    readonly words: Int32Array,
+    readonly at: number,
+    /** This thread's name in the lock word: 1 to 255. */
+    readonly holder: number,
+  ) {}
+
+  acquire(timeoutMs: number = Number.POSITIVE_INFINITY): Acquired {
+    if (Atomics.compareExchange(this.words, this.at, FREE, this.holder) === FREE) return Acquired.Yes;
+    return this.contend(timeoutMs);
+  }
+
+  release(): void {
+    if (Atomics.exchange(this.words, this.at, FREE) & CONTENDED) Atomics.notify(this.words, this.at, 1);
+  }
+
+  /** Frees the lock if `holder`, which is dead or giving up, has it. */
+  abandon(holder: number): void {
+    if ((Atomics.load(this.words, this.at) & HOLDER) !== holder) return;
+    Atomics.store(this.words, this.at, ABANDONED);
+    Atomics.notify(this.words, this.at);
+  }
+
+  private contend(timeoutMs: number): Acquired {
+    const { words, at, holder } = this;
+    for (let spin = 0; spin < SPINS; spin++) {
+      if (Atomics.load(words, at) !== FREE) continue;
+      if (Atomics.compareExchange(words, at, FREE, holder) === FREE) return Acquired.Yes;
+    }
+    const deadline = performance.now() + timeoutMs;
+    for (;;) {
+      const seen = Atomics.load(words, at);
+      const available = (seen & HOLDER) === 0;
+      const next = (available ? holder : seen) | CONTENDED;
+      if (Atomics.compareExchange(words, at, seen, next) !== seen) continue;
+      if (available) return seen === ABANDONED ? Acquired.FromTheDead : Acquired.Yes;
+      const left = deadline - performance.now();
+      if (left <= 0) return Acquired.No;
+      Atomics.wait(words, at, next, Math.min(left, RECHECK_MS));
+    }
+  }
+}
+
+/** Waits for a word that another thread holds at `value` for a few instructions at a time. */
+export function spinWhile(words: Int32Array, at: number, value: number): void {
+  for (let spin = 0; Atomics.load(words, at) === value; spin++) {
+    // The other thread has lost its core. Give it this one.
+    if (spin > SPINS) Atomics.wait(words, at, value, 0.05);
+  }
+}
