@@ -1,0 +1,127 @@
+// The `cpu` that a process is given: the processor, with the kernel behind its system calls and faults.
+
+import { CachingCPU } from '../hardware/caching-cpu.js';
+import type { EntryPoint } from '../hardware/ccpu.js';
+import { PAGE_SIZE } from '../hardware/paging.js';
+import { ABANDONED, HOLDER } from '../sync/lock.js';
+import { handleFault, refuseAddress } from './faults.js';
+import { resize } from './heap.js';
+import type { Ending } from './journal.js';
+import type { Kernel } from './kernel.js';
+import { Field, Header } from './layout.js';
+import { destroy, spawn } from './lifecycle.js';
+import type { Process } from './process.js';
+import { Gate } from './swap/shootdown.js';
+
+/** A process that is ready to start, but for a place in the process table. */
+export interface Launch {
+  /** A number for the entry function, which the kernel only stores. */
+  readonly entry: number;
+  start(child: Process): void;
+}
+
+/** What the kernel needs from whoever runs its processes. */
+export interface Host {
+  /** Set once the running process cannot go on: what to throw at it until it has ended. */
+  doom: unknown;
+  /** Blocks while the simulation is paused. */
+  checkpoint(): void;
+  /** Blocks until the simulation may move on by one kernel event. */
+  beforeEvent(): void;
+  /** Throws if the process cannot be started. */
+  prepare(processArg: unknown, entryPoint: unknown): Launch;
+}
+
+export class KernelCPU extends CachingCPU {
+  declare pid: number;
+  protected readonly kernel: Kernel;
+  protected readonly process: Process;
+  protected readonly host: Host;
+  private ended = false;
+
+  constructor(kernel: Kernel, process: Process, host: Host) {
+    super(kernel.memory, process.directory * PAGE_SIZE, kernel.tlbs[process.slot]);
+    this.pid = process.pid;
+    this.kernel = kernel;
+    this.process = process;
+    this.host = host;
+  }
+
+  GetMemLimit(): number {
+    this.checkAlive();
+    return this.process.limit;
+  }
+
+  SetMemLimit(pages: number): boolean {
+    if (!Number.isInteger(pages) || pages < 0) {
+      const got = typeof pages === 'number' ? pages : typeof pages;
+      throw new RangeError(`SetMemLimit takes a whole number of pages, 0 or more, but got ${got}`);
+    }
+    return this.trap(resize, pages, undefined);
+  }
+
+  NewProcess<Arg>(processArg: Arg, entryPoint: EntryPoint<Arg>, copyMem: boolean): boolean {
+    this.checkAlive();
+    return this.trap(launchChild, this.host.prepare(processArg, entryPoint), Boolean(copyMem));
+  }
+
+  /** For the runtime: ends the process. */
+  exit(ending: Ending): void {
+    this.ended = true;
+    this.kernel.enter();
+    destroy(this.kernel, this.process, ending);
+    this.kernel.leave();
+  }
+
+  protected override pageFaultHandler(address: number, write: boolean): boolean {
+    return this.trap(handleFault, address, write);
+  }
+
+  protected onMalformedAddress(address: number, write: boolean): void {
+    this.trap(refuseAddress, typeof address === 'number' ? address : Number.NaN, write);
+  }
+
+  protected onTlbMiss(): void {
+    this.checkAlive();
+    this.host.checkpoint();
+  }
+
+  protected checkAlive(): void {
+    if (this.host.doom !== undefined) throw this.host.doom;
+    if (this.ended) throw new Error(`this cpu belongs to process ${this.pid}, which has ended`);
+  }
+
+  /** Enters the kernel for something that it will log, and so waits for its turn first. */
+  private trap<A, B, R>(handler: Handler<A, B, R>, a: A, b: B): R {
+    this.checkAlive();
+    this.host.beforeEvent();
+    return this.guard(handler, a, b);
+  }
+
+  /**
+   * Runs kernel code. The stack can overflow anywhere in it, and then the work is half done: the
+   * process is doomed, and whatever it held is given up for `repair`. There may be no stack left for a
+   * call, so the catch block only stores.
+   */
+  protected guard<A, B, R>(handler: Handler<A, B, R>, a: A, b: B): R {
+    const { kernel, process } = this;
+    try {
+      return handler(kernel, process, a, b);
+    } catch (error) {
+      this.host.doom = error;
+      process.words[process.at + Field.Copying] = 0;
+      process.words[process.at + Field.Gate] = Gate.Closed;
+      if ((kernel.header[Header.Lock] & HOLDER) === kernel.lock.holder)
+        kernel.header[Header.Lock] = ABANDONED;
+      throw error;
+    }
+  }
+}
+
+type Handler<A, B, R> = (kernel: Kernel, process: Process, a: A, b: B) => R;
+
+function launchChild(kernel: Kernel, parent: Process, launch: Launch, copyMem: boolean): boolean {
+  const child = spawn(kernel, parent, launch.entry, copyMem);
+  if (child) launch.start(child);
+  return child !== undefined;
+}

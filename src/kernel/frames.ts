@@ -1,0 +1,99 @@
+// The frame allocator: hands out the lowest free frame, and counts the references to those in use.
+// Callers hold the kernel lock, and have checked that there is room.
+
+import { BitTree } from './bit-tree.js';
+import { FrameKind, Header, KIND_SHIFT, type Layout, NOTE_SHIFT, REFERENCES_MASK } from './layout.js';
+
+export class Frames {
+  readonly total: number;
+  readonly kernel: number;
+  private readonly header: Int32Array;
+  private readonly records: Int32Array;
+  private readonly freeTree: BitTree;
+
+  constructor(layout: Layout) {
+    this.total = layout.records.length;
+    this.kernel = layout.kernelFrames;
+    this.header = layout.header;
+    this.records = layout.records;
+    this.freeTree = new BitTree(layout.freeTree, this.total);
+  }
+
+  /** Makes every frame free but the kernel's own. */
+  reset(): void {
+    this.records.fill(FrameKind.Kernel << KIND_SHIFT, 0, this.kernel).fill(0, this.kernel);
+    this.freeTree.reset(this.kernel, this.total);
+    this.header[Header.Free] = this.total - this.kernel;
+    this.header[Header.Reserved] = 0;
+    this.header[Header.Data] = 0;
+  }
+
+  /** Free frames that are not spoken for. */
+  get available(): number {
+    return this.header[Header.Free] - this.header[Header.Reserved];
+  }
+
+  /** Returns a frame with one reference. It may hold anything. */
+  allocate(kind: FrameKind, note: number): number {
+    const frame = this.freeTree.first();
+    if (frame < 0) throw new Error('kernel panic: no free frame');
+    this.claim(frame, kind, note);
+    return frame;
+  }
+
+  /** Takes this particular free frame. */
+  claim(frame: number, kind: FrameKind, note: number): void {
+    const { header } = this;
+    this.freeTree.remove(frame);
+    this.records[frame] = (note << NOTE_SHIFT) | (kind << KIND_SHIFT) | 1;
+    if (kind === FrameKind.Data) header[Header.Data]++;
+    const used = this.total - --header[Header.Free];
+    if (used > header[Header.PeakUsed]) header[Header.PeakUsed] = used;
+    if (frame >= header[Header.Pristine]) header[Header.Pristine] = frame + 1;
+  }
+
+  /** Adds a reference. Sharing a table reserves a frame, so that unsharing it can never fail. */
+  share(frame: number): void {
+    this.records[frame]++;
+    if (this.kind(frame) === FrameKind.Table) this.header[Header.Reserved]++;
+  }
+
+  /** Drops a reference, and with the last one frees the frame. Returns how many are left. */
+  release(frame: number): number {
+    const kind = this.kind(frame);
+    const left = this.references(frame) - 1;
+    if (left < 0) throw new Error(`kernel panic: frame ${frame} released twice`);
+    if (left > 0) {
+      this.records[frame]--;
+      if (kind === FrameKind.Table) this.header[Header.Reserved]--;
+      return left;
+    }
+    this.records[frame] = 0;
+    this.freeTree.add(frame);
+    this.header[Header.Free]++;
+    if (kind === FrameKind.Data) this.header[Header.Data]--;
+    return 0;
+  }
+
+  kind(frame: number): FrameKind {
+    return (this.records[frame] >>> KIND_SHIFT) & 7;
+  }
+
+  references(frame: number): number {
+    return this.records[frame] & REFERENCES_MASK;
+  }
+
+  /** The virtual page that a data frame holds. */
+  page(frame: number): number {
+    return this.records[frame] >>> NOTE_SHIFT;
+  }
+
+  /** How many of a table's frames no other table maps. It makes private counts exact without a walk. */
+  soleFrames(table: number): number {
+    return this.records[table] >>> NOTE_SHIFT;
+  }
+
+  addSoleFrames(table: number, change: number): void {
+    this.records[table] += change << NOTE_SHIFT;
+  }
+}

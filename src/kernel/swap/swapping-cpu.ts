@@ -1,0 +1,71 @@
+import { BIT_PRESENT, frameOf, OFFSET_BITS } from '../../hardware/paging.js';
+import { type Host, KernelCPU } from '../cpu.js';
+import type { Kernel } from '../kernel.js';
+import { Field } from '../layout.js';
+import type { Process } from '../process.js';
+import { entryAt, tableOf } from '../tables.js';
+import { enterGateLocked, Gate, leaveGate, tryEnterGate } from './shootdown.js';
+
+/** The right kind of `cpu` for this kernel. Without swap, accesses pay nothing for it. */
+export function createCPU(kernel: Kernel, process: Process, host: Host): KernelCPU {
+  return kernel.pager ? new SwappingCPU(kernel, process, host) : new KernelCPU(kernel, process, host);
+}
+
+/** A `cpu` whose pages can be taken away at any time: each access passes the gate of shootdown.ts. */
+class SwappingCPU extends KernelCPU {
+  private readonly reportsUses = this.kernel.pager?.policy.used !== undefined;
+
+  override ReadInt(address: number): number | undefined {
+    const value = this.access(address, false, 0);
+    return value < 0 ? undefined : value;
+  }
+
+  override WriteInt(address: number, value: number): boolean {
+    return this.access(address, true, value) >= 0;
+  }
+
+  /** Returns the word read, 0 for a write, or -1 on failure. */
+  private access(address: number, write: boolean, value: number): number {
+    const { process } = this;
+    let result: number;
+    super.onTlbMiss();
+    try {
+      if (!tryEnterGate(process)) this.guard(reopenGate, undefined, undefined);
+      if (write) result = super.WriteInt(address, value) ? 0 : -1;
+      else result = super.ReadInt(address) ?? -1;
+      leaveGate(process);
+    } catch (error) {
+      process.words[process.at + Field.Gate] = Gate.Closed;
+      throw error;
+    }
+    if (this.reportsUses && result >= 0) this.guard(reportUse, address >>> OFFSET_BITS, undefined);
+    return result;
+  }
+
+  /** A process must not pause inside the gate, so `access` has done this already. */
+  protected override onTlbMiss(): void {}
+
+  protected override pageFaultHandler(address: number, write: boolean): boolean {
+    leaveGate(this.process);
+    return super.pageFaultHandler(address, write);
+  }
+
+  protected override onMalformedAddress(address: number, write: boolean): void {
+    leaveGate(this.process);
+    super.onMalformedAddress(address, write);
+  }
+}
+
+function reopenGate(kernel: Kernel, process: Process): void {
+  kernel.enter();
+  enterGateLocked(process);
+  kernel.leave();
+}
+
+/** The slow path of policies that see every access, as no real hardware lets them. */
+function reportUse(kernel: Kernel, process: Process, page: number): void {
+  kernel.enter();
+  const entry = kernel.words[entryAt(tableOf(kernel, process, page), page)];
+  if (entry & BIT_PRESENT) kernel.pager?.policy.used?.(frameOf(entry));
+  kernel.leave();
+}
