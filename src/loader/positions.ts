@@ -1,0 +1,86 @@
+// From a place in compiled code back to the user's own file and line.
+
+import { basename, isAbsolute, relative, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { originalPositionFor, sourceContentFor, TraceMap } from '@jridgewell/trace-mapping';
+import type { Origins, Program, Script } from './program.js';
+
+export interface Position {
+  readonly path: string;
+  readonly line: number;
+  readonly column: number;
+  /** The identifier that stands there, if the bundler had to rename it. */
+  readonly name: string | null;
+  readonly source: string;
+}
+
+/** Relative to the working directory, where that is the shorter way to say it. */
+export function displayPath(path: string): string {
+  const near = relative(process.cwd(), path);
+  return near.startsWith(`..${sep}`) || isAbsolute(near) ? path : near;
+}
+
+export function fileAndLine(position: Position | undefined): string {
+  return position ? `${displayPath(position.path)}:${position.line}` : 'an unknown place';
+}
+
+/** What to call a process that runs this unit: the function's name, or else where it stands. */
+export function entryName({ units }: Program, positions: Positions, entry: number): string {
+  const unit = units[entry];
+  if (unit?.name) return unit.name;
+  const position = unit && positions.inBundle(unit.at);
+  return position ? `${basename(position.path)}:${position.line}` : 'anonymous';
+}
+
+export function lineStartsOf(text: string): number[] {
+  return [0, ...Array.from(text.matchAll(/\r\n|[\n\r\u2028\u2029]/g), (end) => end.index + end[0].length)];
+}
+
+/** The index of the last of every `step`-th number that is at most `value`. */
+function floorIndex(sorted: readonly number[], value: number, step: number): number {
+  let low = 0;
+  for (let high = sorted.length / step; high - low > 1; ) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle * step] <= value) low = middle;
+    else high = middle;
+  }
+  return low * step;
+}
+
+export class Positions {
+  private parsed: TraceMap | undefined;
+
+  constructor(private readonly origins: Origins) {}
+
+  private get map(): TraceMap {
+    this.parsed ??= new TraceMap(this.origins.sourceMap);
+    return this.parsed;
+  }
+
+  /** Undefined for the bundler's own helper code. */
+  inBundle(offset: number): Position | undefined {
+    const { lineStarts, folder } = this.origins;
+    const row = floorIndex(lineStarts, offset, 1);
+    const found = originalPositionFor(this.map, { line: row + 1, column: offset - lineStarts[row] });
+    if (found.source === null) return undefined;
+    const path = fileURLToPath(new URL(found.source, pathToFileURL(folder + sep)));
+    return { path, line: found.line, column: found.column + 1, name: found.name, source: found.source };
+  }
+
+  /** `line` and `column` count from 1, as in a stack trace. */
+  inScript({ text, anchors }: Script, line: number, column: number): Position | undefined {
+    const offset = lineStartsOf(text)[line - 1] + column - 1;
+    const anchor = floorIndex(anchors, offset, 2);
+    const ahead = anchors[anchor + 1] + offset - anchors[anchor];
+    // Inserted text stands for the place where it was inserted.
+    return this.inBundle(Math.min(ahead, anchors[anchor + 3] ?? ahead));
+  }
+
+  lineText({ source, line }: Position): string {
+    return (
+      sourceContentFor(this.map, source)
+        ?.split(/\r\n|[\n\r]/)
+        [line - 1]?.trim() ?? ''
+    );
+  }
+}
