@@ -1,0 +1,10 @@
+// What `import … from 'memtop'` gives a workload. `index.ts` adds `run`.
+
+export { CCPU, type EntryPoint } from './hardware/ccpu.js';
+export { PROCESS_MAX } from './kernel/layout.js';
+export { MemMgr, type MemMgrOptions } from './runtime/mem-mgr.js';
+export { Barrier } from './sync/barrier.js';
+export { Condition } from './sync/condition.js';
+export { Mutex } from './sync/mutex.js';
+export { Semaphore } from './sync/semaphore.js';
+export { sleep } from './sync/sleep.js';

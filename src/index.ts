@@ -1,0 +1,3 @@
+export * from './api.js';
+export { type RunOptions, run } from './runtime/run.js';
+export type { Problem, RunSummary, Summary } from './runtime/summary.js';

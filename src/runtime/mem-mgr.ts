@@ -1,0 +1,92 @@
+import { types } from 'node:util';
+import type { EntryPoint } from '../hardware/ccpu.js';
+import { MAX_PAGES, PAGE_SIZE } from '../hardware/paging.js';
+import { MIN_FRAMES } from '../kernel/layout.js';
+import { checkCount } from '../sync/blocking.js';
+import { checkOptionNames, checkSwapOptions, type SwapOptions } from './options.js';
+
+export interface MemMgrOptions extends SwapOptions {
+  /** The size of the block that `MemMgr` makes, in frames: 16 to 2^20. The default is 8192. */
+  readonly pages?: number;
+}
+
+/** @internal A call of `MemMgr` whose arguments have been checked. */
+export interface MemMgrCall {
+  readonly block: SharedArrayBuffer | undefined;
+  readonly frames: number;
+  readonly processArg: unknown;
+  readonly mainProcess: EntryPoint;
+  readonly options: SwapOptions;
+}
+
+let manage = (_call: MemMgrCall): void => {
+  const file = process.argv[1] ?? 'workload.ts';
+  throw new Error(
+    `MemMgr needs memtop's threads. Run this file with \`npx memtop ${file}\`, or with run() from 'memtop'.`,
+  );
+};
+
+/** @internal */
+export function provideMemMgr(implementation: typeof manage): void {
+  manage = implementation;
+}
+
+/** @internal */
+export function checkEntryPoint(caller: string, entryPoint: unknown): void {
+  if (typeof entryPoint !== 'function') {
+    throw new TypeError(
+      `${caller} takes the entry point as a function, but got ${entryPoint === null ? 'null' : typeof entryPoint}`,
+    );
+  }
+  const kind = types.isAsyncFunction(entryPoint)
+    ? 'an async'
+    : types.isGeneratorFunction(entryPoint) && 'a generator';
+  if (kind) {
+    throw new TypeError(
+      `${caller} cannot run \`${entryPoint.name || 'the entry point'}\`: it is ${kind} function, and a process ends ` +
+        'when its entry point returns. Make it a plain function, and wait with sleep() or a Semaphore.',
+    );
+  }
+}
+
+/**
+ * Makes a block of `options.pages` frames, runs `mainProcess` on it as init, and returns once every
+ * process has ended.
+ */
+export function MemMgr(mainProcess: EntryPoint<null>, options?: MemMgrOptions): void;
+/**
+ * Manages the first `totalPages` frames of `mem`, which may hold garbage. Runs
+ * `mainProcess(cpu, processArg)` as init on this thread, and returns once every process has ended.
+ */
+export function MemMgr<Arg>(
+  mem: SharedArrayBuffer,
+  totalPages: number,
+  processArg: Arg,
+  mainProcess: EntryPoint<Arg>,
+  options?: Omit<MemMgrOptions, 'pages'>,
+): void;
+export function MemMgr(...args: unknown[]): void {
+  const short = typeof args[0] === 'function';
+  const options = ((short ? args[1] : args[4]) ?? {}) as MemMgrOptions;
+  checkOptionNames('MemMgr', options, ['pages', 'swap', 'policy', 'seed']);
+  checkSwapOptions(options);
+
+  const [block, frames, processArg, mainProcess] = short
+    ? [undefined, options.pages ?? 8192, null, args[0]]
+    : args;
+  if (!short && !(block instanceof SharedArrayBuffer)) {
+    const got = block instanceof Object ? block.constructor.name : String(block);
+    throw new TypeError(
+      `MemMgr needs a SharedArrayBuffer, so that all threads share the block, but got ${got}`,
+    );
+  }
+  checkCount(short ? 'options.pages' : 'totalPages', frames as number, MIN_FRAMES, MAX_PAGES);
+  const needed = (frames as number) * PAGE_SIZE;
+  if (block instanceof SharedArrayBuffer && block.byteLength < needed) {
+    throw new RangeError(
+      `the block is too small: ${frames} pages need ${needed} bytes, but it has ${block.byteLength}`,
+    );
+  }
+  checkEntryPoint('MemMgr', mainProcess);
+  manage({ block, frames, processArg, mainProcess, options } as MemMgrCall);
+}

@@ -1,0 +1,47 @@
+import { StringDecoder } from 'node:string_decoder';
+import { fileURLToPath } from 'node:url';
+import { findWorkload } from './find-workload.js';
+import { checkOptionNames, checkSwapOptions, type SwapOptions } from './options.js';
+import type { Summary } from './summary.js';
+import { workloadJob } from './supervisor/job.js';
+import { PassThrough } from './supervisor/pass-through.js';
+import { type Listener, Session } from './supervisor/session.js';
+
+/** `swap`, `policy` and `seed` win over the workload's own options, as the flags do. */
+export interface RunOptions extends SwapOptions {
+  /** What the workload finds in `process.argv.slice(2)`. */
+  readonly args?: readonly string[];
+  /** Ends the workload after this many seconds, with `exitCode` 124. */
+  readonly timeout?: number;
+  /** Audits the kernel during the run, not only at its end. */
+  readonly audit?: boolean;
+  /** Takes the workload's output, in whole lines. Without it, that goes to stdout and stderr. */
+  readonly onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
+}
+
+/**
+ * Runs a workload, given as a file or as the name of one that ships with memtop. A workload that fails,
+ * or does not even load, resolves to a summary that says so. Only bad arguments reject.
+ */
+export async function run(file: string | URL, options: RunOptions = {}): Promise<Summary> {
+  checkOptionNames('run', options, ['args', 'timeout', 'audit', 'onOutput', 'swap', 'policy', 'seed']);
+  checkSwapOptions(options);
+  const { args = [], timeout, onOutput } = options;
+  if (timeout !== undefined && !(timeout > 0)) {
+    throw new RangeError(`options.timeout must be a number of seconds above 0, but is ${timeout}`);
+  }
+  const job = workloadJob(findWorkload(file instanceof URL ? fileURLToPath(file) : file), args);
+
+  const streams = new PassThrough(process);
+  const decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+  const listener: Listener = {
+    isBusy: () => streams.busy,
+    output(chunks) {
+      if (onOutput) for (const { stream, data } of chunks) onOutput(decoders[stream].write(data), stream);
+      else streams.pass(chunks);
+    },
+  };
+  const summary = await new Session(job, options, listener).done;
+  await streams.flushed();
+  return summary;
+}

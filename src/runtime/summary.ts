@@ -1,0 +1,132 @@
+// What a run of a workload comes to: the value of `run()`, and the output of `--json`.
+
+import { audit } from '../kernel/audit.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { Counter, Header } from '../kernel/layout.js';
+
+/** The figures of one `MemMgr` call. All are exact. */
+export interface RunSummary {
+  readonly frames: {
+    readonly total: number;
+    /** Frames that hold the kernel's own state. */
+    readonly kernel: number;
+    /** The most that were in use at once, the kernel's included. */
+    readonly peakUsed: number;
+    /** Frames that the audit found neither free nor in use when the call ended. */
+    readonly leaked: number;
+  };
+  /** Init is included. */
+  readonly processes: {
+    readonly started: number;
+    /** The most that were alive at once. */
+    readonly peak: number;
+    readonly crashed: number;
+    /** Killed from the monitor. */
+    readonly killed: number;
+  };
+  readonly faults: {
+    /** Data pages copied because a process wrote to a shared one. */
+    readonly cowCopies: number;
+    /** Writes that needed no copy, because the other sharers were gone. */
+    readonly cowReuses: number;
+    /** Shared page tables copied. */
+    readonly tableCopies: number;
+    /** Accesses refused for their address. */
+    readonly invalid: number;
+    /** Accesses refused for want of a frame. */
+    readonly outOfMemory: number;
+    /** With swap: pages given a frame of zeros. */
+    readonly firstTouches: number;
+    /** Pages read from the swap file. */
+    readonly swapIns: number;
+    /** Pages written to the swap file. */
+    readonly swapOuts: number;
+    /** Pages that lost their frame, whether or not they had to be written. */
+    readonly evictions: number;
+    /** Failed reads and writes of the swap file. */
+    readonly ioErrors: number;
+  };
+  /** Calls that returned `false`. */
+  readonly refused: { readonly setMemLimit: number; readonly newProcess: number };
+  /** Present if the call had swap. */
+  readonly swap?: { readonly pages: number; readonly policy: string };
+}
+
+/** Something that went wrong, with a message that names the process and the cause. */
+export interface Problem {
+  /** All kinds but `'swap'` make the run fail. More may be added. */
+  readonly kind: 'load' | 'crash' | 'deadlock' | 'audit' | 'timeout' | 'host' | 'swap';
+  readonly message: string;
+  /** The process, where it concerns one. */
+  readonly pid?: number;
+}
+
+export interface Summary {
+  /** The workload ran to its end, and nothing made it fail. */
+  readonly ok: boolean;
+  /** The status that the command line exits with. */
+  readonly exitCode: number;
+  /** One entry for each `MemMgr` call. */
+  readonly runs: readonly RunSummary[];
+  /** The first hundred crashes, and every problem of another kind. */
+  readonly problems: readonly Problem[];
+}
+
+/** @internal */
+export function exitCodeFor(problems: readonly Problem[]): number {
+  const has = (kind: Problem['kind']): boolean => problems.some((problem) => problem.kind === kind);
+  if (has('load')) return 2;
+  if (has('timeout')) return 124;
+  return problems.some(({ kind }) => kind !== 'swap') ? 1 : 0;
+}
+
+/** @internal */
+export function faultsOf(counters: Float64Array): RunSummary['faults'] {
+  return {
+    cowCopies: counters[Counter.CowCopies],
+    cowReuses: counters[Counter.CowReuses],
+    tableCopies: counters[Counter.TableCopies],
+    invalid: counters[Counter.Invalid],
+    outOfMemory: counters[Counter.OutOfMemory],
+    firstTouches: counters[Counter.FirstTouches],
+    swapIns: counters[Counter.SwapIns],
+    swapOuts: counters[Counter.SwapOuts],
+    evictions: counters[Counter.Evictions],
+    ioErrors: counters[Counter.IoErrors],
+  };
+}
+
+/** The block's size, less the frames that a cap on data frames keeps out of use. */
+function usableFrames({ header, frames, machine }: Kernel): number {
+  const structure = frames.total - header[Header.Free] - header[Header.Data];
+  const capped = Math.max(header[Header.PeakUsed], structure + (machine.swap?.dataFrames ?? frames.total));
+  return Math.min(frames.total, capped);
+}
+
+/** @internal The figures so far. */
+export function figuresOf(kernel: Kernel, leaked: number): RunSummary {
+  const { header, frames, layout, machine } = kernel;
+  const { counters } = layout;
+  return {
+    frames: { total: usableFrames(kernel), kernel: frames.kernel, peakUsed: header[Header.PeakUsed], leaked },
+    processes: {
+      started: header[Header.LastPid],
+      peak: header[Header.PeakLive],
+      crashed: header[Header.Crashed],
+      killed: header[Header.Killed],
+    },
+    faults: faultsOf(counters),
+    refused: { setMemLimit: counters[Counter.RefusedGrowths], newProcess: counters[Counter.RefusedSpawns] },
+    ...(machine.swap && { swap: { pages: machine.swap.pages, policy: machine.swap.policy } }),
+  };
+}
+
+/** @internal Audits the block. Hold the lock. */
+export function auditRun(kernel: Kernel): { summary: RunSummary; problem?: Problem } {
+  const { leaked, findings } = audit(kernel.machine);
+  const message = ["the kernel's audit failed:", ...findings].join('\n    ');
+  return {
+    summary: figuresOf(kernel, leaked),
+    problem: findings.length > 0 ? { kind: 'audit', message } : undefined,
+  };
+}

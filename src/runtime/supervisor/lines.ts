@@ -1,0 +1,50 @@
+import type { OutputChunk } from '../shared/output-ring.js';
+
+/** An unfinished line longer than this is passed on as it is, to keep memory bounded. */
+const LONGEST_HELD = 1 << 16;
+const NEWLINE = 10;
+
+/** Holds back each process's unfinished line, so that no other process's output lands inside it. */
+export class LineAssembler {
+  private readonly held = new Map<string, { first: OutputChunk; parts: Buffer[]; size: number }>();
+
+  add(chunks: readonly OutputChunk[]): OutputChunk[] {
+    const ready: OutputChunk[] = [];
+    for (const chunk of chunks) {
+      const { pid, stream, data } = chunk;
+      if (data.length === 0) {
+        ready.push(...this.flush(pid));
+        continue;
+      }
+      const key = `${pid} ${stream}`;
+      const end = data.lastIndexOf(NEWLINE) + 1;
+      if (end > 0) {
+        const parts = this.held.get(key)?.parts;
+        this.held.delete(key);
+        ready.push({
+          pid,
+          stream,
+          data: parts ? Buffer.concat([...parts, data.subarray(0, end)]) : data.subarray(0, end),
+        });
+      }
+      if (end === data.length) continue;
+      const line = this.held.get(key) ?? { first: chunk, parts: [], size: 0 };
+      this.held.set(key, line);
+      line.parts.push(data.subarray(end));
+      line.size += data.length - end;
+      if (line.size > LONGEST_HELD) ready.push(...this.flush(pid));
+    }
+    return ready;
+  }
+
+  /** Gives up the unfinished lines of one process, or of all. */
+  flush(pid?: number): OutputChunk[] {
+    const ready: OutputChunk[] = [];
+    for (const [key, { first, parts }] of this.held) {
+      if (pid !== undefined && first.pid !== pid) continue;
+      this.held.delete(key);
+      ready.push({ ...first, data: Buffer.concat(parts) });
+    }
+    return ready;
+  }
+}

@@ -1,0 +1,46 @@
+// MemMgr, on the workload's first thread: boots a kernel, is its init, and waits for the rest.
+
+import { closeSync } from 'node:fs';
+import { PAGE_SIZE } from '../../hardware/paging.js';
+import { createMachine } from '../../kernel/kernel.js';
+import { Header } from '../../kernel/layout.js';
+import { createInit } from '../../kernel/lifecycle.js';
+import { openSwapFile } from '../../kernel/swap/disk.js';
+import type { MemMgrCall } from '../mem-mgr.js';
+import type { Run } from '../shared/protocol.js';
+import type { Seat } from './seat.js';
+import { callEntryPoint, entryOf } from './workload.js';
+
+export function createManager(seat: Seat): (call: MemMgrCall) => void {
+  let runs = 0;
+  let pidBase = 0;
+  // Kept for the next call: the garbage collector does not count shared memory, and would let it pile up.
+  let ownBlock: SharedArrayBuffer | undefined;
+
+  return ({ block, frames, processArg, mainProcess, options }) => {
+    if (seat.pid !== 0) {
+      throw new Error(
+        'MemMgr cannot be called from inside a process. Call it again after this call has returned.',
+      );
+    }
+    const pristine = !block && (ownBlock?.byteLength ?? 0) < frames * PAGE_SIZE;
+    if (pristine) ownBlock = new SharedArrayBuffer(frames * PAGE_SIZE);
+
+    const { overrides } = seat.data;
+    const pages = overrides.swap ?? options.swap ?? 0;
+    const policy = overrides.policy ?? options.policy ?? 'clock';
+    const seed = overrides.seed ?? options.seed ?? 1;
+    const swap = pages > 0 ? { pages, policy, seed, dataFrames: frames } : undefined;
+    const machine = createMachine(block ?? (ownBlock as SharedArrayBuffer), frames, swap);
+    const run: Run = { machine, swapFile: swap && openSwapFile(), number: ++runs, pidBase };
+
+    const kernel = seat.join(run);
+    kernel.boot(pristine);
+    const init = createInit(kernel, entryOf(mainProcess));
+    seat.openRun(run);
+    seat.runProcess(run, kernel, init, (cpu) => callEntryPoint(mainProcess, cpu, processArg));
+    seat.closeRun(kernel);
+    pidBase += kernel.header[Header.LastPid];
+    if (run.swapFile !== undefined) closeSync(run.swapFile);
+  };
+}

@@ -1,0 +1,131 @@
+// A compiled workload, set up on this thread.
+
+import { createRequire, isBuiltin } from 'node:module';
+import * as api from '../../api.js';
+import { Builtins } from '../../fork/builtins.js';
+import { Closures, originOf, recordBindings } from '../../fork/closures.js';
+import { pack } from '../../fork/pack.js';
+import type { Realm } from '../../fork/parcel.js';
+import { Patches } from '../../fork/patches.js';
+import { unpack } from '../../fork/unpack.js';
+import type { EntryPoint } from '../../hardware/ccpu.js';
+import type { KernelCPU, Launch } from '../../kernel/cpu.js';
+import { entryName, fileAndLine } from '../../loader/positions.js';
+import type { Program } from '../../loader/program.js';
+import { StackTraces } from '../../loader/stack-traces.js';
+import { current } from '../../sync/blocking.js';
+import { checkEntryPoint } from '../mem-mgr.js';
+import { Channels } from './channels.js';
+import { createHooks } from './hooks.js';
+import { confineExit, consoleResetter, redirectOutput, refuseTimers } from './node-globals.js';
+import { type Guest, Seat } from './seat.js';
+
+const memtop = {
+  ...api,
+  // Loaded on demand, because it brings the compiler with it.
+  run: async (...args: unknown[]): Promise<unknown> =>
+    (await import(new URL('index.js', import.meta.url).href)).run(...args),
+};
+
+function load(specifier: string): object {
+  if (specifier === 'memtop') return memtop;
+  if (isBuiltin(specifier)) return createRequire(import.meta.url)(specifier);
+  throw new Error(
+    `cannot load '${specifier}' while the workload runs: name it in an import, so that it is compiled in`,
+  );
+}
+
+/** The unit that a function stands for: the number under which the kernel knows an entry point. */
+export function entryOf(fn: unknown): number {
+  const origin = originOf(fn);
+  if (origin?.kind === 'bound') return entryOf(origin.target);
+  if (origin?.kind === 'member') return entryOf(origin.of);
+  return origin?.id ?? -1;
+}
+
+export function callEntryPoint(entryPoint: EntryPoint, cpu: KernelCPU, processArg: unknown): void {
+  const result: unknown = entryPoint(cpu, processArg);
+  if (result instanceof Promise) {
+    result.catch(() => {});
+    throw new TypeError(
+      'its entry point returned a promise, but a process ends when its entry point returns',
+    );
+  }
+}
+
+export class Workload implements Guest {
+  readonly seat = new Seat(this);
+  private readonly channels = new Channels(this.seat);
+  private readonly stacks: StackTraces;
+  private readonly realm: Realm;
+  private readonly resetConsole: () => void;
+
+  constructor(private readonly program: Program) {
+    const { seat } = this;
+    current.waiter = seat;
+    process.argv[1] = program.file;
+    this.stacks = new StackTraces(program);
+    this.stacks.install();
+    redirectOutput(seat);
+    confineExit(seat);
+    if (seat.data.slot !== 0) refuseTimers();
+    this.resetConsole = consoleResetter(program.words);
+
+    const closures = new Closures(program.units, (script) => this.stacks.evaluate(script));
+    if (program.words.includes('bind')) recordBindings();
+    const builtins = new Builtins(program, load);
+    this.realm = {
+      closures,
+      builtins,
+      patches: new Patches(program),
+      hooks: createHooks(seat, closures, builtins),
+    };
+  }
+
+  /** For init's thread. */
+  runTopLevel(): Promise<void> {
+    const main = this.stacks.evaluate(this.program.main) as (
+      hooks: unknown,
+      require: unknown,
+    ) => Promise<void>;
+    return main(this.realm.hooks, this.realm.builtins.require);
+  }
+
+  /** For pooled threads: runs one process after another. */
+  serve(): never {
+    const { seat, realm } = this;
+    for (;;) {
+      const parcel = this.channels.receive();
+      const { run, kernel } = seat.joined as NonNullable<Seat['joined']>;
+      seat.runProcess(run, kernel, kernel.processes[seat.data.slot], (cpu) => {
+        const { entryPoint, processArg } = unpack(realm, parcel);
+        callEntryPoint(entryPoint as EntryPoint, cpu, processArg);
+        if (process.exitCode) process.exit();
+      });
+      if (process.exitCode) process.exitCode = 0;
+      realm.patches.undo();
+      this.resetConsole();
+    }
+  }
+
+  prepare(processArg: unknown, entryPoint: unknown): Launch {
+    checkEntryPoint('NewProcess', unbound(entryPoint));
+    const parcel = pack(this.realm, this.stacks.positions, entryPoint, processArg);
+    const { run } = this.seat.joined as NonNullable<Seat['joined']>;
+    return { entry: entryOf(entryPoint), start: (child) => this.channels.send(run, child, parcel) };
+  }
+
+  nameOf(entry: number): string {
+    return entryName(this.program, this.stacks.positions, entry);
+  }
+
+  callSite(): string {
+    const position = this.stacks.callSite();
+    return position ? `${fileAndLine(position)}: ${this.stacks.positions.lineText(position)}` : '';
+  }
+}
+
+function unbound(fn: unknown): unknown {
+  const origin = originOf(fn);
+  return origin?.kind === 'bound' ? unbound(origin.target) : fn;
+}
