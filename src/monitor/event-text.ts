@@ -1,0 +1,74 @@
+// Kernel events in plain words.
+
+import { isWordAddress } from '../hardware/paging.js';
+import { Ending, EventKind, type KernelEvent } from '../kernel/journal.js';
+import { PROCESS_MAX } from '../kernel/layout.js';
+import { ENDED_HOW } from '../runtime/supervisor/doings.js';
+import { hex, plural } from '../text/numbers.js';
+import type { LogLine } from './snapshot.js';
+
+export function describeEvent(event: KernelEvent, nameOf: (entry: number) => string): LogLine {
+  const { kind, pid, a, b, c } = event;
+  const line = (tone: LogLine['tone'], text: string): LogLine => ({ tone, text: `pid ${pid} ${text}` });
+  switch (kind) {
+    case EventKind.Spawn:
+      if (pid === 0) return { tone: 'plain', text: `pid ${a} (${nameOf(b)}) started as init` };
+      return line(
+        'plain',
+        c < 0
+          ? `spawned ${a} (${nameOf(b)}), heap empty`
+          : `forked ${a} (${nameOf(b)}), sharing ${plural(c, 'page')}`,
+      );
+    case EventKind.Exit:
+      return line(
+        b === Ending.Exited ? 'plain' : 'bad',
+        `(${nameOf(a)}) ${ENDED_HOW[b as Ending]}, freeing ${plural(c, 'frame')}`,
+      );
+    case EventKind.Resize:
+      return line(
+        'plain',
+        a === b
+          ? `kept its ${plural(a, 'page')}`
+          : `${b > a ? 'grew' : 'shrank'} from ${a} to ${plural(b, 'page')}`,
+      );
+    case EventKind.Copy:
+      return line('notable', `wrote shared page ${a}: copied frame ${b} to ${c}`);
+    case EventKind.Reuse:
+      return line('notable', `wrote page ${a}: no sharer left, kept frame ${b}`);
+    case EventKind.TableCopy:
+      return line('notable', `unshared table ${a}: copied frame ${b} to ${c}`);
+    case EventKind.TableReuse:
+      return line('notable', `unshared table ${a}: no sharer left, kept frame ${b}`);
+    case EventKind.RefusedAccess: {
+      const reason = isWordAddress(a)
+        ? `above its limit of ${plural(c, 'page')}`
+        : 'not the address of a word';
+      return line('bad', `refused a ${b ? 'write' : 'read'} at ${a >>> 0 === a ? hex(a) : a}: ${reason}`);
+    }
+    case EventKind.RefusedCopy:
+      return line('bad', `refused a write to shared page ${a}: no frame for a copy`);
+    case EventKind.RefusedGrowth:
+      return line('bad', `refused ${plural(a, 'page')}: ${shortage(b, c)}`);
+    case EventKind.RefusedSpawn:
+      return line(
+        'bad',
+        `refused a child: ${a === 0 ? `all ${PROCESS_MAX} process slots are taken` : shortage(a, b)}`,
+      );
+    case EventKind.FirstTouch:
+      return line('quiet', `first touched page ${a}: zeroed frame ${b}`);
+    case EventKind.SwapIn:
+      return line('notable', `swapped in page ${a}: slot ${b} to frame ${c}`);
+    case EventKind.SwapOut:
+      return line('notable', `swapped out page ${a}: frame ${b} to slot ${c}`);
+    case EventKind.Drop:
+      return line('quiet', `evicted clean page ${a} from frame ${b}, no write`);
+    case EventKind.IoError:
+      return line('bad', 'met an I/O error on the swap file');
+  }
+}
+
+function shortage(needed: number, room: number): string {
+  return needed > room
+    ? `needs ${plural(needed, 'frame')}, room for ${room}`
+    : 'its tables cannot all be resident';
+}

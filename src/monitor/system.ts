@@ -1,0 +1,149 @@
+// Reads a System out of the block, without the lock. The kernel may be in the middle of a change, so a
+// figure can be off for one frame; while the simulation is paused all are exact.
+
+import { type EndedProcess, Ending } from '../kernel/journal.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { Header } from '../kernel/layout.js';
+import { usageOf } from '../kernel/usage.js';
+import type { Run } from '../runtime/shared/protocol.js';
+import { Activity, Note } from '../runtime/shared/thread-table.js';
+import { faultsOf, figuresOf, type RunSummary } from '../runtime/summary.js';
+import { holderOf } from '../runtime/supervisor/doings.js';
+import type { Session } from '../runtime/supervisor/session.js';
+import { perSecond } from './rates.js';
+import type { Faults, ProcessInfo, ProcessState, System } from './snapshot.js';
+
+type RatesOf = (pid: number, faults: Faults) => Faults;
+
+/** While others still run, only this many of the ended stay listed. */
+const ENDED_WHILE_RUNNING = 12;
+
+const LIVE_STATES: Record<Activity, ProcessState> = {
+  [Activity.Idle]: 'running',
+  [Activity.Starting]: 'starting',
+  [Activity.Running]: 'running',
+  [Activity.Blocked]: 'blocked',
+  [Activity.Sleeping]: 'sleeping',
+  [Activity.Held]: 'paused',
+};
+
+const ENDED_STATES: Record<Ending, ProcessState> = {
+  [Ending.Exited]: 'exited',
+  [Ending.Crashed]: 'crashed',
+  [Ending.Killed]: 'killed',
+  [Ending.Stopped]: 'stopped',
+};
+
+export function readSystem(session: Session, run: Run, kernel: Kernel, ratesOf: RatesOf): System {
+  const { header } = kernel;
+  const live = readLiving(session, run, kernel, ratesOf);
+  const ended = readEnded(session, ENDED_WHILE_RUNNING).filter(
+    ({ pid }) => !live.some((other) => other.pid === pid),
+  );
+  const figures = figuresOf(kernel, 0);
+  const { total, kernel: own, peakUsed } = figures.frames;
+  const free = Math.max(0, header[Header.Free] - (kernel.frames.total - total));
+  const data = header[Header.Data];
+  const sum = (count: (process: ProcessInfo) => number): number =>
+    live.reduce((all, one) => all + count(one), 0);
+  const privateFrames = Math.min(
+    data,
+    sum((process) => process.private),
+  );
+  return {
+    run: run.number,
+    frames: {
+      total,
+      kernel: own,
+      tables: Math.max(0, total - own - free - data),
+      private: privateFrames,
+      shared: data - privateFrames,
+      free,
+      reserved: header[Header.Reserved],
+      peak: peakUsed,
+      saved: Math.max(0, sum((process) => process.private + process.shared) - data),
+    },
+    swap: figures.swap && { ...figures.swap, used: header[Header.SwapUsed] },
+    faults: figures.faults,
+    rates: ratesOf(0, figures.faults),
+    processes: [...live, ...ended],
+    totals: figures.processes,
+  };
+}
+
+/** A call that has returned. Its block is no longer ours to read, and holds nothing anyway. */
+export function endedSystem(session: Session, run: number, summary: RunSummary, seconds: number): System {
+  const { total, kernel, peakUsed, leaked } = summary.frames;
+  const free = total - kernel - leaked;
+  return {
+    run,
+    frames: {
+      total,
+      kernel,
+      tables: 0,
+      private: leaked,
+      shared: 0,
+      free,
+      reserved: 0,
+      peak: peakUsed,
+      saved: 0,
+    },
+    swap: summary.swap && { ...summary.swap, used: 0 },
+    faults: summary.faults,
+    rates: perSecond(summary.faults, undefined, seconds),
+    processes: readEnded(session, Number.POSITIVE_INFINITY),
+    totals: summary.processes,
+  };
+}
+
+function readLiving(session: Session, run: Run, kernel: Kernel, ratesOf: RatesOf): ProcessInfo[] {
+  const living = kernel.liveProcesses().map((process): ProcessInfo => {
+    const thread = session.shared.threads.slots[process.slot];
+    const { pid, parent, limit } = process;
+    const faults = faultsOf(process.counters);
+    let state = LIVE_STATES[thread.activity];
+    // At a set speed, waiting for one's turn is simply how slowly one runs.
+    if (state === 'paused' && !session.pacer.paused) state = 'running';
+    const waitsOn =
+      state === 'blocked'
+        ? { object: thread.read(Note.Object), holder: holderOf(thread, run), site: thread.read(Note.Site) }
+        : undefined;
+    const name = session.nameOf(process.entry);
+    return {
+      pid,
+      parent,
+      name,
+      state,
+      ended: false,
+      waitsOn,
+      limit,
+      ...usageOf(kernel, process),
+      faults,
+      rates: ratesOf(pid, faults),
+    };
+  });
+  return living.filter(({ pid }) => pid !== 0).sort((a, b) => a.pid - b.pid);
+}
+
+function readEnded(session: Session, most: number): ProcessInfo[] {
+  const describe = ({ pid, parent, entry, ending, limit, usage, counters }: EndedProcess): ProcessInfo => {
+    const faults = faultsOf(counters);
+    const rates = perSecond(faults, undefined, 0);
+    return {
+      pid,
+      parent,
+      name: session.nameOf(entry),
+      state: ENDED_STATES[ending],
+      ended: true,
+      limit,
+      ...usage,
+      faults,
+      rates,
+    };
+  };
+  return session.shared.journal
+    .recentEndings()
+    .slice(-most)
+    .map(describe)
+    .sort((a, b) => a.pid - b.pid);
+}

@@ -1,0 +1,38 @@
+import { type ReactElement, useRef, useState } from 'react';
+import type { Source } from '../monitor/lab.js';
+import type { Size } from './draw/pane.js';
+import type { Theme } from './draw/theme.js';
+import { Screen } from './screen.js';
+import type { Commands } from './state/keys.js';
+import { pressKey } from './state/reducer.js';
+import { sceneOf } from './state/scene.js';
+import { INITIAL_STATE } from './state/view-state.js';
+import { useKeys } from './use-keys.js';
+import { useSnapshot } from './use-snapshot.js';
+
+export interface AppProps {
+  readonly source: Source;
+  readonly commands: Commands;
+  readonly size: Size;
+  readonly theme: Theme;
+  readonly intervalMs: number;
+}
+
+export function App({ source, commands, size, theme, intervalMs }: AppProps): ReactElement {
+  const snapshot = useSnapshot(source, intervalMs);
+  const [state, setState] = useState(INITIAL_STATE);
+  // Keys that arrive together are handled before the next render, each on the state the last one left.
+  const latest = useRef(state);
+  useKeys((key) => {
+    latest.current = pressKey(sceneOf(snapshot, latest.current, size, theme), commands, key);
+    setState(latest.current);
+  });
+  return (
+    <Screen
+      size={size}
+      scene={sceneOf(snapshot, state, size, theme)}
+      probe={source.probe}
+      watching={source.watching}
+    />
+  );
+}

@@ -1,0 +1,70 @@
+// A line of the screen is a list of styled spans. Panes build lines; only here do they become text.
+
+import { glyphsOf, paint, type Style, type Theme } from './theme.js';
+import { takeColumns, widthOf } from './width.js';
+
+export type Span = readonly [text: string, style?: Style];
+export type Line = readonly Span[];
+
+export function lineWidth(line: Line): number {
+  return line.reduce((width, [text]) => width + widthOf(text), 0);
+}
+
+/** Cut to at most `columns`, with a mark where something was cut. */
+export function clip(line: Line, columns: number, theme: Theme): Line {
+  if (lineWidth(line) <= columns) return line;
+  const kept: Span[] = [];
+  let left = columns - 1;
+  for (const [text, style] of line) {
+    const part = takeColumns(text, left);
+    left -= widthOf(part);
+    kept.push([part, style]);
+    if (part === text) continue;
+    if (columns > 0) kept.push([glyphsOf(theme).ellipsis, style]);
+    break;
+  }
+  return kept;
+}
+
+/** Exactly `columns` wide. */
+export function toWidth(line: Line, columns: number, theme: Theme): Line {
+  const clipped = clip(line, columns, theme);
+  return [...clipped, [' '.repeat(Math.max(0, columns - lineWidth(clipped)))]];
+}
+
+/** `left` and `right` at the two ends of `columns`. If both do not toWidth, `right` goes. */
+export function spread(left: Line, right: Line, columns: number, theme: Theme, filler: Span = [' ']): Line {
+  const start = clip(left, columns, theme);
+  const end = lineWidth(start) + lineWidth(right) <= columns ? right : [];
+  return [
+    ...start,
+    [filler[0].repeat(Math.max(0, columns - lineWidth(start) - lineWidth(end))), filler[1]],
+    ...end,
+  ];
+}
+
+export function restyle(line: Line, style: Style): Line {
+  return line.map(([text]) => [text, style]);
+}
+
+/** Neighbours of one style are merged: Ink's cost grows with every change of colour. */
+export function toText(line: Line, theme: Theme): string {
+  let text = '';
+  let run = '';
+  let runStyle: Style = 'plain';
+  for (const [part, style = 'plain'] of line) {
+    if (style !== runStyle && part !== '') {
+      text += run && paint(run, runStyle, theme);
+      [run, runStyle] = ['', style];
+    }
+    run += part;
+  }
+  return text + paint(run, runStyle, theme);
+}
+
+/** Splits cells of one column each into lines. */
+export function rowsOf(cells: readonly Span[], columns: number): Line[] {
+  return Array.from({ length: Math.ceil(cells.length / columns) }, (_, row) =>
+    cells.slice(row * columns, (row + 1) * columns),
+  );
+}

@@ -1,0 +1,60 @@
+import { Box, Transform } from 'ink';
+import { type ReactElement, useContext } from 'react';
+import { clip, type Line, type Span, spread, toText, toWidth } from './line.js';
+import { glyphsOf, ThemeContext } from './theme.js';
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+interface PaneProps {
+  readonly size: Size;
+  readonly title: string;
+  /** Set into the top border at the right, and into the bottom border. */
+  readonly note?: Line;
+  readonly footnote?: Line;
+  /** The arrow keys act on this pane. */
+  readonly focused?: boolean;
+  readonly lines: readonly Line[];
+}
+
+/** The room inside a pane's border and margin. */
+export function inside({ width, height }: Size): Size {
+  return { width: width - 4, height: height - 2 };
+}
+
+/**
+ * Lines without a border. Ink lays out blank lines, and gets the text only as it draws them. Given the
+ * text itself it would measure it, which is slow, and keep every version in a cache that it never empties.
+ */
+export function Lines({ size, lines }: { size: Size; lines: readonly Line[] }): ReactElement {
+  const theme = useContext(ThemeContext);
+  const draw = (_blank: string, row: number): string =>
+    toText(clip(lines[row] ?? [], size.width, theme), theme);
+  return (
+    <Box width={size.width} height={size.height} flexShrink={0}>
+      <Transform transform={draw}>{Array(size.height).fill(' ').join('\n')}</Transform>
+    </Box>
+  );
+}
+
+/** A bordered pane. It draws its own border, because Ink's cannot carry a title. */
+export function Pane({ size, title, note = [], footnote = [], focused, lines }: PaneProps): ReactElement {
+  const theme = useContext(ThemeContext);
+  const { corners, horizontal, vertical } = glyphsOf(theme);
+  const room = inside(size);
+  const edge = (text: string): Span => [text, focused ? 'notable' : 'quiet'];
+  const padded = (line: Line): Line =>
+    line.length > 0 ? [[' '], ...clip(line, room.width, theme), [' ']] : [];
+  const border = (first: number, left: Line, right: Line): Line => [
+    edge(corners[first]),
+    ...spread(padded(left), padded(right), size.width - 2, theme, edge(horizontal)),
+    edge(corners[first + 1]),
+  ];
+  const body = Array.from({ length: room.height }, (_, row): Line => {
+    return [edge(vertical), [' '], ...toWidth(lines[row] ?? [], room.width, theme), [' '], edge(vertical)];
+  });
+  const heading: Line = focused ? [[`[${title}]`, 'key']] : [[title, 'strong']];
+  return <Lines size={size} lines={[border(0, heading, note), ...body, border(2, footnote, [])]} />;
+}

@@ -1,0 +1,105 @@
+// Every colour and symbol. Colours are from the basic sixteen, with no black or white, so that they read
+// on light and dark backgrounds; and whatever a colour says, a symbol or a word says too.
+
+import { createContext } from 'react';
+
+export interface Theme {
+  readonly ascii: boolean;
+  readonly color: boolean;
+}
+
+export const ThemeContext = createContext<Theme>({ ascii: false, color: true });
+
+const BOLD = 1;
+const DIM = 2;
+const INVERSE = 7;
+const [RED, GREEN, YELLOW, MAGENTA, CYAN, BLUE] = [31, 32, 33, 35, 36, 94];
+
+const STYLES = {
+  plain: [],
+  quiet: [DIM],
+  strong: [BOLD],
+  notable: [BLUE],
+  key: [BOLD, BLUE],
+  good: [GREEN],
+  bad: [RED],
+  cursor: [INVERSE],
+  goodBadge: [BOLD, INVERSE, GREEN],
+  badBadge: [BOLD, INVERSE, RED],
+  badge: [BOLD, INVERSE],
+  kernel: [MAGENTA],
+  tables: [BLUE],
+  selectedTables: [INVERSE, BLUE],
+  private: [GREEN],
+  shared: [YELLOW],
+  swapped: [CYAN],
+  untouched: [DIM],
+  free: [DIM],
+  none: [DIM],
+} satisfies Record<string, number[]>;
+
+export type Style = keyof typeof STYLES;
+
+export function paint(text: string, style: Style, theme: Theme): string {
+  const codes: number[] = STYLES[style];
+  const shown = codes.filter((code) => theme.color || code < RED);
+  return shown.length === 0 ? text : `${shown.map((code) => `\x1b[${code}m`).join('')}${text}\x1b[0m`;
+}
+
+const UNICODE = {
+  corners: '╭╮╰╯',
+  horizontal: '─',
+  vertical: '│',
+  branch: '├─',
+  lastBranch: '└─',
+  trunk: '│ ',
+  ellipsis: '…',
+  arrow: '→',
+  upDown: '↑↓',
+  leftRight: '←→',
+  ascending: '↑',
+  descending: '↓',
+  levels: ' ▁▂▃▄▅▆▇█',
+  kernel: 'K',
+  tables: 'T',
+  private: '█',
+  shared: '▒',
+  otherPrivate: '▪',
+  otherShared: '░',
+  swapped: '▄',
+  untouched: '·',
+  free: '·',
+  none: ' ',
+};
+
+const ASCII: typeof UNICODE = {
+  corners: '++++',
+  horizontal: '-',
+  vertical: '|',
+  branch: '|-',
+  lastBranch: '`-',
+  trunk: '| ',
+  ellipsis: '~',
+  arrow: '->',
+  upDown: 'Up/Dn',
+  leftRight: 'Lt/Rt',
+  ascending: '^',
+  descending: 'v',
+  levels: ' ___===##',
+  kernel: 'K',
+  tables: 'T',
+  private: 'P',
+  shared: 'S',
+  otherPrivate: 'p',
+  otherShared: 's',
+  swapped: 'w',
+  untouched: '.',
+  free: '.',
+  none: ' ',
+};
+
+export type Glyphs = typeof UNICODE;
+
+export function glyphsOf(theme: Theme): Glyphs {
+  return theme.ascii ? ASCII : UNICODE;
+}

@@ -1,0 +1,53 @@
+import type { ReactElement } from 'react';
+import { visible } from '../../text/visible.js';
+import { type Line, lineWidth, type Span } from '../draw/line.js';
+import { Lines } from '../draw/pane.js';
+import { glyphsOf } from '../draw/theme.js';
+import { BINDINGS, worksIn } from '../state/keys.js';
+import type { Scene } from '../state/scene.js';
+
+/** While nothing runs, these keys have nothing to act on. */
+const ONLY_WHILE_RUNNING = ['pause', 'step', 'kill'];
+
+function hints({ state, snapshot, theme }: Scene, width: number): Line {
+  const line: Span[] = [];
+  for (const binding of BINDINGS) {
+    if (!binding.hint || !worksIn(binding, state.view)) continue;
+    if (snapshot.phase === 'finished' && ONLY_WHILE_RUNNING.includes(binding.hint)) continue;
+    const label = binding.label.replace('Left/Right', glyphsOf(theme).leftRight);
+    const hint = binding.hint === 'pause' && snapshot.phase === 'paused' ? 'go on' : binding.hint;
+    const pair: Line = [[` ${label}`, 'key'], [` ${hint}${width < 100 ? '' : ' '}`]];
+    if (lineWidth(line) + lineWidth(pair) > width) break;
+    line.push(...pair);
+  }
+  return line;
+}
+
+function question({ state: { prompt, filter, notice }, theme }: Scene): Line | undefined {
+  const safe = (text: string): string => visible(text, theme.ascii);
+  const field = (label: string, text: string, advice: string): Line => [
+    [label, 'key'],
+    [safe(text)],
+    [' ', 'cursor'],
+    [advice, 'quiet'],
+  ];
+  switch (prompt?.kind) {
+    case 'kill':
+      return [
+        [safe(` Kill process ${prompt.pid} (${prompt.name})? `), 'badBadge'],
+        [' y', 'key'],
+        [' kills it; any other key does not'],
+      ];
+    case 'filter':
+      return field(' Filter by name: ', filter, '  Enter keeps it, Esc clears it');
+    case 'address':
+      return field(' Address: ', prompt.text, '  decimal or 0x hex; Enter walks it');
+    default:
+      return notice ? [[` ${safe(notice)}`, 'bad']] : undefined;
+  }
+}
+
+/** The main keys, or the question that is open. */
+export function Footer({ width, scene }: { width: number; scene: Scene }): ReactElement {
+  return <Lines size={{ width, height: 1 }} lines={[question(scene) ?? hints(scene, width)]} />;
+}

@@ -1,0 +1,56 @@
+import { type ReactElement, useContext } from 'react';
+import type { ProcessInfo } from '../../monitor/snapshot.js';
+import { visible } from '../../text/visible.js';
+import type { Line } from '../draw/line.js';
+import { inside, Pane, type Size } from '../draw/pane.js';
+import { type Glyphs, glyphsOf, ThemeContext } from '../draw/theme.js';
+import { asTree, scrollTo, type TreeRow } from '../state/process-rows.js';
+
+/** The lines that lead to a row. Where they would be wider than `most`, the depth stands for the first. */
+export function branchText({ branches }: TreeRow, most: number, glyphs: Glyphs): string {
+  const parts = branches.map((more, level) => {
+    if (level === branches.length - 1) return more ? glyphs.branch : glyphs.lastBranch;
+    return more ? glyphs.trunk : '  ';
+  });
+  if (2 * parts.length <= most) return parts.join('');
+  const depth = `${glyphs.ellipsis}${parts.length}`.padEnd(4);
+  return depth + parts.slice(-Math.max(1, (most - depth.length) >> 1)).join('');
+}
+
+interface Props {
+  readonly size: Size;
+  readonly processes: readonly ProcessInfo[];
+  readonly selected?: ProcessInfo;
+}
+
+/** Who started whom. It scrolls with the selection. */
+export function TreePane({ size, processes, selected }: Props): ReactElement {
+  const theme = useContext(ThemeContext);
+  const room = inside(size);
+  const rows = asTree(processes.toSorted((a, b) => a.pid - b.pid));
+  const top = scrollTo(
+    rows.findIndex(({ process }) => process === selected),
+    rows.length,
+    room.height,
+  );
+  const shown = rows.slice(top, top + room.height);
+  const lines = shown.map((row): Line => {
+    const { process, orphan } = row;
+    const style = process === selected ? 'cursor' : process.ended ? 'quiet' : 'plain';
+    const label = `${process.pid}${orphan ? '*' : ''} ${visible(process.name, theme.ascii)}`;
+    return [
+      [branchText(row, room.width - 10, glyphsOf(theme)), 'quiet'],
+      [label, style],
+    ];
+  });
+  const hidden = rows.length - shown.length;
+  return (
+    <Pane
+      size={size}
+      title="Tree"
+      note={shown.some(({ orphan }) => orphan) ? [['* orphan']] : []}
+      footnote={hidden > 0 ? [[`${hidden} more`]] : []}
+      lines={lines}
+    />
+  );
+}

@@ -1,0 +1,122 @@
+// Which panes a view has at a given size, and how large each is.
+
+import type { Snapshot } from '../../monitor/snapshot.js';
+import type { Size } from '../draw/pane.js';
+import type { Theme } from '../draw/theme.js';
+import { logWindow, problemLog } from './log-window.js';
+import type { View } from './view-state.js';
+
+export const MINIMUM: Size = { width: 70, height: 20 };
+
+export type PaneName =
+  | 'frames'
+  | 'faults'
+  | 'map'
+  | 'usedGraph'
+  | 'faultGraph'
+  | 'processes'
+  | 'tree'
+  | 'output'
+  | 'events'
+  | 'problems'
+  | 'lastEvent'
+  | 'inspector'
+  | 'help';
+
+/** Rows of panes, from the top. The title and the footer are outside it. */
+export type Layout = readonly (readonly { readonly name: PaneName; readonly size: Size }[])[];
+
+/** A height, and the row's panes with their widths. One height, and one width in each row, is `REST`. */
+type Plan = [height: number, ...panes: [PaneName, number][]][];
+const REST = -1;
+
+export function layOutScreen(view: View, screen: Size, snapshot: Snapshot, theme: Theme): Layout {
+  const body = { width: screen.width, height: screen.height - 2 };
+  const plan = planFor(view, body, snapshot, theme).filter(([height]) => height !== 0);
+  const rest = (total: number, sizes: number[]): number =>
+    sizes.reduce((left, size) => left - Math.max(0, size), total);
+  const restHeight = rest(
+    body.height,
+    plan.map(([height]) => height),
+  );
+  return plan.map(([height, ...panes]) => {
+    const restWidth = rest(
+      body.width,
+      panes.map(([, width]) => width),
+    );
+    return panes.map(([name, width]) => ({
+      name,
+      size: { width: width === REST ? restWidth : width, height: height === REST ? restHeight : height },
+    }));
+  });
+}
+
+function planFor(view: View, { width, height }: Size, snapshot: Snapshot, theme: Theme): Plan {
+  const { system, problems, phase, speed } = snapshot;
+  const half = width >> 1;
+  const logs: [PaneName, number][] = [
+    ['output', REST],
+    ['events', half],
+  ];
+  // While events can be followed by eye, the latest has a line of its own, in every view.
+  const lastEvent: Plan[number] = [
+    phase === 'paused' || (speed && phase === 'running') ? 1 : 0,
+    ['lastEvent', REST],
+  ];
+  const problemRows =
+    problems.length && 2 + logWindow(problemLog(problems), 0, { width: width - 4, height }, theme).length;
+
+  if (view === 'help') return [[REST, ['help', REST]]];
+  if (view === 'inspector') return [[REST, ['inspector', REST]], lastEvent];
+  if (!system && problems.length > 0) {
+    return [
+      [REST, ['problems', REST]],
+      [snapshot.output.end > 0 ? height >> 2 : 0, ['output', REST]],
+    ];
+  }
+  if (view === 'logs')
+    return [
+      [Math.min(problemRows, height >> 1), ['problems', REST]],
+      [REST, ...logs],
+    ];
+
+  const graphs: [PaneName, number][] = [
+    ['usedGraph', REST],
+    ['faultGraph', half],
+  ];
+  if (view === 'memory') {
+    return [
+      [REST, ['map', REST]],
+      [Math.max(5, height >> 2), ...graphs],
+      [Math.max(6, height >> 2), ['processes', REST]],
+      lastEvent,
+    ];
+  }
+
+  const meterRows = system?.swap ? (height >= 30 ? 10 : 8) : 7;
+  const meters: [PaneName, number][] = [
+    ['frames', REST],
+    ['faults', width < 100 ? half : 50],
+  ];
+  const people: [PaneName, number][] = [
+    ['processes', REST],
+    ['tree', width < 100 ? width - 57 : Math.floor(width * 0.25)],
+  ];
+  if (height < 34) {
+    const logRows = Math.floor((height - meterRows) * 0.4);
+    const bottom: Plan[number] = problemRows
+      ? [Math.min(problemRows, height - meterRows - 6), ['problems', REST]]
+      : [logRows, ...logs];
+    return [[meterRows, ...meters], [REST, ...people], bottom, lastEvent];
+  }
+  const quarter = width >> 2;
+  const mapRows = problemRows && height < 50 ? 0 : Math.floor(height * 0.22);
+  return [
+    [meterRows, ...meters],
+    [mapRows, ['map', REST], ['usedGraph', quarter], ['faultGraph', quarter]],
+    [REST, ...people],
+    [Math.min(problemRows, height >> 2), ['problems', REST]],
+    [Math.floor(height * 0.22), ...logs],
+    lastEvent,
+  ];
+}

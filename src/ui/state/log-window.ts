@@ -1,0 +1,51 @@
+// Which lines of a log fit in a pane, once they are made safe and wrapped.
+
+import type { Log, LogLine } from '../../monitor/snapshot.js';
+import type { Problem } from '../../runtime/summary.js';
+import { visible } from '../../text/visible.js';
+import type { Line } from '../draw/line.js';
+import type { Size } from '../draw/pane.js';
+import type { Theme } from '../draw/theme.js';
+import { wrap } from '../draw/width.js';
+
+function wrapped(log: Log, number: number, width: number, theme: Theme): Line[] {
+  const { text, tone } = log.line(number);
+  return wrap(visible(text, theme.ascii), width).map((part) => [[part, tone]]);
+}
+
+/** The first line that is whole on the last page. */
+export function lastPageTop(log: Log, room: Size, theme: Theme): number {
+  let top = log.end;
+  for (let rows = 0; top > log.first; top--) {
+    rows += wrapped(log, top - 1, room.width, theme).length;
+    if (rows > room.height) return Math.min(top, log.end - 1);
+  }
+  return top;
+}
+
+/** From `top` down; or, without one, the end of the log. */
+export function logWindow(log: Log, top: number | undefined, room: Size, theme: Theme): Line[] {
+  const lines: Line[] = [];
+  if (top === undefined) {
+    for (let number = log.end - 1; number >= log.first && lines.length < room.height; number--) {
+      lines.unshift(...wrapped(log, number, room.width, theme));
+    }
+    return lines.slice(-room.height);
+  }
+  for (let number = Math.max(top, log.first); number < log.end && lines.length < room.height; number++) {
+    lines.push(...wrapped(log, number, room.width, theme));
+  }
+  return lines;
+}
+
+/** The latest first: it is the one that explains the state on the screen. */
+export function problemLog(problems: readonly Problem[]): Log {
+  const lines = problems
+    .toReversed()
+    .flatMap(({ message }) =>
+      message
+        .split('\n')
+        .map((text, index): LogLine => ({ text: text.slice(0, 1000), tone: index === 0 ? 'bad' : 'plain' })),
+    );
+  return { first: 0, end: lines.length, line: (number) => lines[number] };
+}

@@ -1,0 +1,52 @@
+// What the arrow keys, PgUp, PgDn, Home and End do in each pane.
+
+import { OFFSET_BITS, PAGE_DIR_ENTRIES, PAGE_SIZE } from '../../hardware/paging.js';
+import { inside } from '../draw/pane.js';
+import { helpLines } from '../panes/help-text.js';
+import { lastPageTop, problemLog } from './log-window.js';
+import type { Scene } from './scene.js';
+import type { ViewState } from './view-state.js';
+
+export type Stride = 'line' | 'page' | 'all';
+
+const INSPECTOR_PAGE = 16;
+
+function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(value, most));
+}
+
+export function selectRow({ rows, selected }: Scene, by: number): Partial<ViewState> {
+  const index = rows.findIndex(({ process }) => process === selected);
+  return { selectedPid: rows[clamp(index + by, 0, rows.length - 1)]?.process.pid };
+}
+
+export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<ViewState> {
+  const { focus, state, snapshot, theme } = scene;
+  const distance = (page: number): number =>
+    direction * { line: 1, page: Math.max(1, page), all: 2 ** 52 }[stride];
+
+  if (focus === 'table' || focus === 'directory') {
+    const pages = distance(INSPECTOR_PAGE) * (focus === 'table' ? 1 : PAGE_DIR_ENTRIES);
+    return {
+      address:
+        clamp((state.address >>> OFFSET_BITS) + pages, 0, (scene.selected?.limit ?? 0) - 1) * PAGE_SIZE,
+    };
+  }
+  const pane = scene.layout.flat().find(({ name }) => name === focus);
+  if (!pane) return {};
+  const room = inside(pane.size);
+  if (focus === 'processes') return selectRow(scene, distance(room.height - 1));
+
+  const scrolled = (top: number | undefined): Partial<ViewState> => ({
+    tops: { ...state.tops, [focus]: top },
+  });
+  const by = distance(room.height - 1);
+  if (focus === 'help')
+    return scrolled(clamp((state.tops.help ?? 0) + by, 0, helpLines(theme, room.width).length - room.height));
+
+  const log = focus === 'problems' ? problemLog(snapshot.problems) : snapshot[focus];
+  const last = lastPageTop(log, room, theme);
+  if (focus === 'problems') return scrolled(clamp((state.tops.problems ?? 0) + by, 0, last));
+  const top = Math.max(log.first, clamp(state.tops[focus] ?? last, log.first, last) + by);
+  return scrolled(top >= last ? undefined : top);
+}

@@ -1,0 +1,67 @@
+// Which processes the table lists, and in what order.
+
+import { type ProcessInfo, totalFaults } from '../../monitor/snapshot.js';
+import type { SortKey, ViewState } from './view-state.js';
+
+export interface TreeRow {
+  readonly process: ProcessInfo;
+  /** For each level below the root: whether the line's ancestor at that level has a later sibling. */
+  readonly branches: readonly boolean[];
+  /** Its parent has ended. */
+  readonly orphan: boolean;
+}
+
+/** Numbers sort largest first, as in top. */
+export const SORTS: Record<SortKey, { descending: boolean; by: (process: ProcessInfo) => number | string }> =
+  {
+    pid: { descending: false, by: ({ pid }) => pid },
+    name: { descending: false, by: ({ name }) => name.toLowerCase() },
+    state: { descending: false, by: ({ state }) => state },
+    limit: { descending: true, by: ({ limit }) => limit },
+    private: { descending: true, by: (process) => process.private },
+    shared: { descending: true, by: ({ shared }) => shared },
+    faults: { descending: true, by: ({ faults }) => totalFaults(faults) },
+  };
+
+/** Depth first. A process whose parent is not in the list is a root. */
+export function asTree(
+  processes: readonly ProcessInfo[],
+  all: readonly ProcessInfo[] = processes,
+): TreeRow[] {
+  const listed = new Set(processes.map(({ pid }) => pid));
+  const living = new Set(all.filter(({ ended }) => !ended).map(({ pid }) => pid));
+  const rows: TreeRow[] = [];
+  const add = (process: ProcessInfo, branches: boolean[]): void => {
+    rows.push({
+      process,
+      branches,
+      orphan: !process.ended && process.parent !== 0 && !living.has(process.parent),
+    });
+    const children = processes.filter(({ pid, parent }) => parent === process.pid && pid > parent);
+    for (const child of children) add(child, [...branches, child !== children.at(-1)]);
+  };
+  for (const process of processes) if (!listed.has(process.parent)) add(process, []);
+  return rows;
+}
+
+export function processRows(processes: readonly ProcessInfo[], state: ViewState): TreeRow[] {
+  const { by, descending } = SORTS[state.sort];
+  const sign = descending === state.reversed ? 1 : -1;
+  const filter = state.filter.toLowerCase();
+  const sorted = processes
+    .filter(({ name }) => name.toLowerCase().includes(filter))
+    .sort(
+      (a, b) =>
+        Number(a.ended) - Number(b.ended) ||
+        sign * (Number(by(a) > by(b)) - Number(by(a) < by(b))) ||
+        a.pid - b.pid,
+    );
+  return state.asTree
+    ? asTree(sorted, processes)
+    : sorted.map((process) => ({ process, branches: [], orphan: false }));
+}
+
+/** The first row to show so that the selected one is in view, as near the middle as can be. */
+export function scrollTo(selected: number, count: number, height: number): number {
+  return Math.max(0, Math.min(selected - (height >> 1), count - height));
+}

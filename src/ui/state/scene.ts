@@ -1,0 +1,45 @@
+// All that follows from a snapshot, the user's choices and the terminal's size. Drawing and the keys
+// both work from it, so they cannot disagree on what is selected or how long a page is.
+
+import type { ProcessInfo, Snapshot } from '../../monitor/snapshot.js';
+import type { Size } from '../draw/pane.js';
+import type { Theme } from '../draw/theme.js';
+import { type Layout, layOutScreen } from './layout.js';
+import { processRows, type TreeRow } from './process-rows.js';
+import type { Focus, ViewState } from './view-state.js';
+
+export interface Scene {
+  readonly snapshot: Snapshot;
+  readonly state: ViewState;
+  readonly theme: Theme;
+  readonly layout: Layout;
+  readonly rows: readonly TreeRow[];
+  readonly selected: ProcessInfo | undefined;
+  /** The panes that Tab goes through, and the one that it is on. */
+  readonly focusable: readonly Focus[];
+  readonly focus: Focus;
+}
+
+const FOCUSABLE: readonly string[] = ['processes', 'problems', 'output', 'events', 'help'] satisfies Focus[];
+
+export function sceneOf(snapshot: Snapshot, state: ViewState, screen: Size, theme: Theme): Scene {
+  const layout = layOutScreen(state.view, screen, snapshot, theme);
+  const rows = processRows(snapshot.system?.processes ?? [], state);
+  const chosen = rows.find(({ process }) => process.pid === state.selectedPid)?.process;
+  const inspecting = state.view === 'inspector';
+  const names = layout.flat().map(({ name }) => name as Focus);
+  const focusable: Focus[] = inspecting
+    ? ['table', 'directory']
+    : names.filter((name) => FOCUSABLE.includes(name));
+  return {
+    snapshot,
+    state,
+    theme,
+    layout,
+    rows,
+    // The inspector stays on its process when that leaves the list; the table moves on.
+    selected: inspecting ? chosen : (chosen ?? rows[0]?.process),
+    focusable,
+    focus: focusable.includes(state.focus) ? state.focus : focusable[0],
+  };
+}

@@ -1,0 +1,114 @@
+// Turns Ink's whole frames into the few bytes that change the last frame into this one.
+
+import { graphemes, isNarrow } from '../draw/width.js';
+
+/** A wide character's second cell has no text. `style` is a list of SGR codes, ready to send. */
+interface Cell {
+  readonly text: string;
+  readonly style: string;
+}
+
+const BLANK: Cell = { text: ' ', style: '' };
+const ESC = '\x1b';
+const SGR = new RegExp(`${ESC}\\[([\\d;]*)m`);
+/** Unchanged cells are written again if that is shorter than a jump over them. */
+const JUMP_BYTES = 4;
+
+function parse(line: string): Cell[] {
+  const cells: Cell[] = [];
+  let codes: number[] = [];
+  for (const [index, part] of line.split(SGR).entries()) {
+    if (index % 2 === 1) {
+      for (const code of part.split(';')) codes = applyCode(codes, Number(code));
+      continue;
+    }
+    const codeList = codes.join(';');
+    for (const [text, width] of graphemes(part)) {
+      // A space looks the same in every style but inverse video.
+      const style = text === ' ' && !codes.includes(7) ? '' : codeList;
+      if (width > 0) cells.push({ text, style });
+      for (let column = 1; column < width; column++) cells.push({ text: '', style });
+    }
+  }
+  return cells;
+}
+
+function applyCode(codes: number[], code: number): number[] {
+  if (code === 0) return [];
+  if (code === 22) return codes.filter((set) => set > 2);
+  if (code === 27) return codes.filter((set) => set !== 7);
+  const others = codes.filter((set) => set !== code && (code < 30 || set < 30));
+  return code === 39 ? others : [...others, code].sort((a, b) => a - b);
+}
+
+export class CellDiff {
+  private lines: string[] = [];
+  private rows: Cell[][] = [];
+  private style = '';
+
+  /** The terminal's contents are unknown: the next frame rewrites every line. */
+  forget(): void {
+    this.lines = [];
+    this.rows = [];
+  }
+
+  update(frame: string, height: number): string {
+    const lines = frame.split('\n');
+    let bytes = '';
+    for (let row = 0; row < height; row++) {
+      const line = lines[row] ?? '';
+      if (line === this.lines[row]) continue;
+      const cells = parse(line);
+      // Terminals disagree on the width of unusual characters, so a line that has any is written whole.
+      const patchable = this.rows[row]?.every(({ text }) => text !== '' && isNarrow(text));
+      if (!patchable) bytes += `${ESC}[${row + 1}H${this.setStyle('')}${ESC}[K`;
+      bytes += this.patch(row, patchable ? this.rows[row] : [], cells);
+      this.lines[row] = line;
+      this.rows[row] = cells;
+    }
+    return bytes + this.setStyle('');
+  }
+
+  private patch(row: number, before: Cell[], after: Cell[]): string {
+    let bytes = '';
+    /** The cursor's column, where it is known to be on this row. */
+    let cursor: number | undefined;
+    for (let column = 0; column < Math.max(before.length, after.length); column++) {
+      const old = before[column] ?? BLANK;
+      const cell = after[column] ?? BLANK;
+      if (cell.text === '' || (cell.text === old.text && cell.style === old.style)) continue;
+      bytes +=
+        cursor === undefined ? `${ESC}[${row + 1};${column + 1}H` : this.advance(after, cursor, column);
+      if (!this.canShow(cell)) bytes += this.setStyle(cell.style);
+      bytes += cell.text;
+      cursor = isNarrow(cell.text) ? column + 1 : undefined;
+    }
+    return bytes;
+  }
+
+  private advance(cells: Cell[], from: number, to: number): string {
+    if (to - from <= JUMP_BYTES) {
+      const between = Array.from({ length: to - from }, (_, index) => cells[from + index] ?? BLANK);
+      const text = between.map((cell) => cell.text).join('');
+      if (
+        Buffer.byteLength(text) <= JUMP_BYTES &&
+        isNarrow(text) &&
+        between.every((cell) => this.canShow(cell))
+      )
+        return text;
+    }
+    return `${ESC}[${to - from}C`;
+  }
+
+  private canShow({ text, style }: Cell): boolean {
+    return style === this.style || (text === ' ' && style === '' && !this.style.split(';').includes('7'));
+  }
+
+  private setStyle(style: string): string {
+    if (style === this.style) return '';
+    const colourOnly = Number(style) >= 30 && Number(this.style) >= 30;
+    const codes = this.style === '' || colourOnly ? style : style && `0;${style}`;
+    this.style = style;
+    return `${ESC}[${codes}m`;
+  }
+}
