@@ -1,0 +1,72 @@
+#!/usr/bin/env node
+// Chooses the mode. Each mode's code is loaded only when it is the one.
+
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { isatty } from 'node:tty';
+import { onOutputError } from './cli/exit.js';
+import { type Command, parseCommand, type Settings } from './cli/flags.js';
+import { runHeadless } from './cli/headless.js';
+import { HELP, workloadList } from './cli/help.js';
+import { safeText } from './cli/summary-text.js';
+import { findWorkload, packageFolder, UsageError } from './runtime/find-workload.js';
+import { type Job, workloadJob } from './runtime/supervisor/job.js';
+
+/** Returns false if this is no place for the monitor. */
+async function tryMonitor(job: Job, settings: Settings): Promise<boolean> {
+  if (settings.headless || !isatty(1) || process.env.TERM === 'dumb') return false;
+  const { openKeyboard, runInteractive } = await import('./cli/interactive.js');
+  const keyboard = openKeyboard();
+  if (keyboard) await runInteractive(job, settings, keyboard);
+  return keyboard !== undefined;
+}
+
+function refuseMonitorFlags(used: Record<string, unknown>, needs: string): void {
+  const flag = Object.keys(used).find((name) => used[name]);
+  if (flag) throw new UsageError(`--${flag} needs the monitor, which needs ${needs}`);
+}
+
+async function workload({ name, args, settings }: Command & { kind: 'workload' }): Promise<void> {
+  const file = findWorkload(name);
+  const job = workloadJob(file, args, name);
+  if (await tryMonitor(job, settings)) return;
+  refuseMonitorFlags(
+    { paused: settings.session.paused, watch: settings.watch },
+    'a terminal, and neither --headless nor --json',
+  );
+  await runHeadless(job, settings);
+}
+
+async function trace({ request, settings }: Command & { kind: 'trace' }): Promise<void> {
+  const { file, policies, sizes } = request;
+  const found = file === '-' ? undefined : statSync(file, { throwIfNoEntry: false });
+  if (file !== '-' && !found) throw new UsageError(`${file}: no such file`);
+  if (found?.isDirectory()) throw new UsageError(`${file} is a folder; name the trace's file`);
+
+  const typedIn = file === '-' && isatty(0);
+  const { traceJob } = await import('./trace/job.js');
+  if (policies.length * sizes.length === 1 && !typedIn && (await tryMonitor(traceJob(request), settings)))
+    return;
+  const { paused, speed } = settings.session;
+  refuseMonitorFlags({ paused, speed, watch: settings.watch }, 'a terminal, one policy and one size');
+  await (await import('./cli/trace.js')).runTrace(request, settings);
+}
+
+function print(text: string): void {
+  onOutputError((status) => process.exit(status));
+  process.stdout.write(text);
+}
+
+try {
+  const command = parseCommand(process.argv.slice(2));
+  if (command.kind === 'workload') await workload(command);
+  else if (command.kind === 'trace') await trace(command);
+  else if (command.kind === 'list') print(workloadList());
+  else if (command.kind === 'help') print(HELP);
+  else print(`${JSON.parse(readFileSync(join(packageFolder(), 'package.json'), 'utf8')).version}\n`);
+} catch (error) {
+  // A path that the system refuses is the user's to mend as well.
+  if (!(error instanceof UsageError) && !(error as NodeJS.ErrnoException).syscall) throw error;
+  process.stderr.write(safeText(`memtop: ${(error as Error).message}\nSee memtop --help.\n`, false));
+  process.exitCode = 2;
+}
