@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type * as esbuild from 'esbuild';
-import { decodeText, isUtf16 } from '../text/decode.js';
+import { decodeText } from '../text/decode.js';
 import { displayPath } from './positions.js';
 
 /** The workload does not compile. The message is for its author. */
@@ -65,8 +65,8 @@ function sourceReader(onSource: (path: string) => void): esbuild.Plugin {
       build.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
         if (path.includes('node_modules')) return undefined;
         onSource(path);
-        const bytes = readFileSync(path);
-        return isUtf16(bytes) ? { contents: decodeText(bytes), loader: 'default' } : undefined;
+        // esbuild reads no UTF-16, and no shebang after a byte-order mark.
+        return { contents: decodeText(readFileSync(path)), loader: 'default' };
       });
     },
   };

@@ -309,7 +309,9 @@ class Instrumenter {
 
   private originalName(node: AnyNode): string {
     const name = keyName(node);
-    return (MAYBE_RENAMED.test(name) && this.positions.inBundle(node.start)?.name) || name;
+    const position = MAYBE_RENAMED.test(name) ? this.positions.inBundle(node.start) : undefined;
+    const written = position && (position.name ?? this.positions.wordAt(position));
+    return written && name.includes(written) ? written : name;
   }
 }
 

@@ -76,11 +76,15 @@ export class Positions {
     return this.inBundle(Math.min(ahead, anchors[anchor + 3] ?? ahead));
   }
 
-  lineText({ source, line }: Position): string {
-    return (
-      sourceContentFor(this.map, source)
-        ?.split(/\r\n|[\n\r]/)
-        [line - 1]?.trim() ?? ''
-    );
+  lineText(position: Position): string {
+    return this.sourceLine(position).trim();
+  }
+
+  wordAt(position: Position): string | undefined {
+    return /^[\p{ID_Continue}$]+/u.exec(this.sourceLine(position).slice(position.column - 1))?.[0];
+  }
+
+  private sourceLine({ source, line }: Position): string {
+    return sourceContentFor(this.map, source)?.split(/\r\n|[\n\r]/)[line - 1] ?? '';
   }
 }

@@ -9,10 +9,6 @@ export function detectEncoding([first, second]: Uint8Array): Encoding {
   return 'utf-8';
 }
 
-export function isUtf16(bytes: Uint8Array): boolean {
-  return detectEncoding(bytes) !== 'utf-8';
-}
-
 export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder(detectEncoding(bytes)).decode(bytes);
 }

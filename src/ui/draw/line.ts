@@ -32,7 +32,7 @@ export function toWidth(line: Line, columns: number, theme: Theme): Line {
   return [...clipped, [' '.repeat(Math.max(0, columns - lineWidth(clipped)))]];
 }
 
-/** `left` and `right` at the two ends of `columns`. If both do not toWidth, `right` goes. */
+/** `left` and `right` at the two ends of `columns`. If both do not fit, `right` goes. */
 export function spread(left: Line, right: Line, columns: number, theme: Theme, filler: Span = [' ']): Line {
   const start = clip(left, columns, theme);
   const end = lineWidth(start) + lineWidth(right) <= columns ? right : [];

@@ -8,9 +8,10 @@ import type { ReadStream, WriteStream } from 'node:tty';
 import type { Size } from '../draw/pane.js';
 import { CellDiff } from './cell-diff.js';
 
-/** The alternate screen, with no cursor and no wrapping; and back. */
+/** The alternate screen, with no cursor and no wrapping. */
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
-const LEAVE = '\x1b[m\x1b[?7h\x1b[?25h\x1b[?1049l';
+/** It is emptied first: if the window has grown meanwhile, tmux would spill it into the scrollback. */
+const LEAVE = '\x1b[m\x1b[H\x1b[J\x1b[?7h\x1b[?25h\x1b[?1049l';
 
 // SSH and TCP will buffer minutes of frames without a write ever blocking. So each frame ends with a
 // status request, and the terminal's answers tell how many it has really got.
