@@ -1,0 +1,105 @@
+import { expect, test, vi } from 'vitest';
+import { Field } from '../../src/kernel/layout.ts';
+import { boot, PAGE } from '../support/rig.ts';
+
+function forked(frames, pages, options) {
+  const rig = boot(frames, options);
+  rig.init.SetMemLimit(pages);
+  for (let page = 0; page < pages; page++) rig.init.WriteInt(page * PAGE, page + 1);
+  return { rig, parent: rig.init, child: rig.spawn(rig.init) };
+}
+
+test('a fork shares tables, and a write copies one table and one page', () => {
+  const { rig, parent, child } = forked(2200, 2100);
+  expect(rig.entries(child, 0)).toEqual(rig.entries(parent, 0));
+  expect(rig.usage(parent)).toEqual({ private: 0, shared: 2100, swapped: 0 });
+
+  expect(parent.WriteInt(4, 9)).toBe(true);
+  expect([parent.ReadInt(0), parent.ReadInt(4), child.ReadInt(0), child.ReadInt(4)]).toEqual([1, 9, 1, 0]);
+  expect(rig.faults).toMatchObject({ cowCopies: 1, tableCopies: 1 });
+  expect(rig.entries(child, 1024)[0] >>> 12).toBe(rig.entries(parent, 1024)[0] >>> 12);
+  for (const cpu of [parent, child]) expect(rig.usage(cpu)).toEqual({ private: 1, shared: 2099, swapped: 0 });
+});
+
+test('with no frame free a copy fails and harms nobody, and the last sharer writes in place', () => {
+  const { rig, parent, child } = forked(32, 4);
+  rig.hog(0);
+  expect(child.WriteInt(0, 7)).toBe(false);
+  expect([parent.ReadInt(0), child.ReadInt(0), rig.faults.outOfMemory]).toEqual([1, 1, 1]);
+  rig.exit(child);
+  rig.hog(0);
+  expect(parent.WriteInt(0, 7)).toBe(true);
+  expect(rig.faults).toMatchObject({ cowCopies: 0, cowReuses: 1 });
+});
+
+test('a write needs one free frame, not one more for its table', () => {
+  const { rig, child } = forked(32, 4);
+  rig.hog(1);
+  expect(child.WriteInt(0, 7)).toBe(true);
+});
+
+test('shrinking into a shared table succeeds with no frame free', () => {
+  const { rig, parent, child } = forked(32, 4);
+  rig.hog(0);
+  expect(child.SetMemLimit(2)).toBe(true);
+  expect([child.ReadInt(PAGE), child.ReadInt(2 * PAGE), parent.ReadInt(2 * PAGE)]).toEqual([2, undefined, 3]);
+});
+
+test("growing a shared table leaves the other's limit alone", () => {
+  const { parent, child } = forked(32, 4);
+  child.SetMemLimit(5);
+  expect([child.ReadInt(4 * PAGE), parent.ReadInt(4 * PAGE)]).toEqual([0, undefined]);
+});
+
+test('there are 63 slots beside init, whether or not init lives, and pids are never reused', () => {
+  const rig = boot(256);
+  const children = Array.from({ length: 63 }, () => rig.spawn(rig.init, false));
+  const before = rig.available;
+  expect(rig.spawn(rig.init, false)).toBeUndefined();
+  expect(rig.available).toBe(before);
+  rig.exit(rig.init);
+  expect(rig.spawn(children[0], false)).toBeUndefined();
+  rig.exit(children[1]);
+  expect(rig.spawn(children[0], false).pid).toBe(65);
+});
+
+test('the cpu of an ended process refuses everything', () => {
+  const { rig, child } = forked(32, 4);
+  child.ReadInt(0);
+  rig.exit(child);
+  for (const call of [() => child.ReadInt(0), () => child.SetMemLimit(1), () => rig.spawn(child)])
+    expect(call).toThrow('has ended');
+});
+
+// One thread cannot race, so these two pretend that the child is still copying, and end the copy only
+// when the kernel goes to sleep on it.
+test.each([
+  ['written in place', (parent) => parent.WriteInt(0, 8)],
+  ['freed', (parent) => parent.SetMemLimit(0)],
+])('a frame is not %s while another process is copying it', (_what, act) => {
+  const { rig, parent, child } = forked(32, 4);
+  child.WriteInt(0, 7);
+  const copier = rig.processes.get(child);
+  copier.set(Field.Copying, rig.entries(parent, 0)[1] >>> 12);
+  const wait = vi.spyOn(Atomics, 'wait').mockImplementation(() => copier.set(Field.Copying, 0));
+  act(parent);
+  const waits = wait.mock.calls.length;
+  wait.mockRestore();
+  expect(waits).toBe(1);
+});
+
+test('pages are copied and zeroed outside the lock', () => {
+  const { rig, child } = forked(32, 4);
+  const { memory, lock } = rig.kernel;
+  const held = [];
+  for (const name of ['copy', 'zero']) {
+    const real = memory[name].bind(memory);
+    memory[name] = (...args) => held.push([name, lock.words[lock.at]]) && real(...args);
+  }
+  child.WriteInt(0, 7);
+  child.SetMemLimit(6);
+  expect(held).toEqual([
+    ['copy', 0],
+    ['zero', 0],
+  ]);
+});

@@ -1,0 +1,115 @@
+// The kernel on one thread, with no worker and no loader. Every rig is audited when its test ends.
+
+import { expect, onTestFinished } from 'vitest';
+import { audit } from '../../src/kernel/audit.ts';
+import { Ending, Journal } from '../../src/kernel/journal.ts';
+import { createMachine, Kernel } from '../../src/kernel/kernel.ts';
+import { createInit } from '../../src/kernel/lifecycle.ts';
+import { createCPU } from '../../src/kernel/swap/swapping-cpu.ts';
+import { usageOf } from '../../src/kernel/usage.ts';
+import { figuresOf } from '../../src/runtime/summary.ts';
+
+export const PAGE = 4096;
+
+class MemoryDisk {
+  slots = new Map();
+  broken = false;
+
+  read(slot, memory, frame) {
+    if (!this.broken) memory.set(this.slots.get(slot), frame * PAGE);
+    return !this.broken;
+  }
+
+  /** A failed write leaves garbage, as a real one may. */
+  write(slot, memory, frame) {
+    this.slots.set(
+      slot,
+      this.broken ? Buffer.alloc(PAGE, 0xee) : Buffer.from(memory.subarray(frame * PAGE, (frame + 1) * PAGE)),
+    );
+    return !this.broken;
+  }
+}
+
+export class Rig {
+  disk = new MemoryDisk();
+  processes = new Map();
+
+  /** Unless it is `pristine`, the block starts out full of garbage. */
+  constructor(frames, { swap = 0, policy = 'clock', seed = 1, pristine = false } = {}) {
+    const block = new SharedArrayBuffer(frames * PAGE);
+    if (!pristine) Buffer.from(block).fill('garbage');
+    this.machine = createMachine(
+      block,
+      frames,
+      swap ? { pages: swap, policy, seed, dataFrames: frames } : undefined,
+    );
+    this.kernel = new Kernel(this.machine, new Journal(), 1, { disk: this.disk });
+    this.kernel.boot(pristine);
+    this.init = this.adopt(createInit(this.kernel, 0));
+  }
+
+  adopt(process) {
+    const host = {
+      doom: undefined,
+      checkpoint() {},
+      beforeEvent() {},
+      prepare: () => ({ entry: 0, start: (child) => this.adopt(child) }),
+    };
+    this.newest = createCPU(this.kernel, process, host);
+    this.processes.set(this.newest, process);
+    return this.newest;
+  }
+
+  /** The child's cpu, or undefined if it was refused. */
+  spawn(parent, copyMem = true) {
+    return parent.NewProcess(null, () => {}, copyMem) ? this.newest : undefined;
+  }
+
+  exit(cpu, ending = Ending.Exited) {
+    cpu.exit(ending);
+    this.processes.delete(cpu);
+  }
+
+  usage(cpu) {
+    return usageOf(this.kernel, this.processes.get(cpu));
+  }
+
+  get available() {
+    return this.kernel.frames.available;
+  }
+
+  get faults() {
+    return figuresOf(this.kernel, 0).faults;
+  }
+
+  /** A process that takes all frames but `left`. */
+  hog(left) {
+    const hog = this.spawn(this.init, false);
+    while (this.available > left) hog.SetMemLimit(hog.GetMemLimit() + 1) || this.spawn(this.init, false);
+    return hog;
+  }
+
+  /** The directory entry and the table entry, found as anybody could: from `pageTableRoot`. */
+  entries(cpu, page) {
+    const words = this.kernel.memory.unsignedWords;
+    const upper = words[cpu.pageTableRoot / 4 + (page >>> 10)];
+    return [upper, upper & 1 ? words[(upper >>> 12) * 1024 + (page & 1023)] : 0];
+  }
+
+  expectSound() {
+    expect(audit(this.machine)).toEqual({ leaked: 0, findings: [] });
+  }
+
+  expectCleanEnd() {
+    this.expectSound();
+    for (const cpu of [...this.processes.keys()]) this.exit(cpu);
+    this.expectSound();
+    expect(this.available).toBe(this.machine.frames - this.kernel.frames.kernel);
+  }
+}
+
+export function boot(frames, options) {
+  const rig = new Rig(frames, options);
+  onTestFinished(() => rig.expectCleanEnd());
+  return rig;
+}

@@ -1,0 +1,31 @@
+import { onTestFinished } from 'vitest';
+import { Monitor } from '../../src/monitor/monitor.ts';
+import { workloadJob } from '../../src/runtime/supervisor/job.ts';
+import { Session } from '../../src/runtime/supervisor/session.ts';
+
+/** A session with a monitor on it, stopped when the test ends. */
+export function watch(file, options = {}, args = []) {
+  const session = new Session(workloadJob(file, args), options, {
+    output: (chunks) => monitor.addOutput(chunks),
+  });
+  const monitor = new Monitor(session);
+  onTestFinished(() => session.stop());
+
+  /** Polls, as the screen does, until the snapshot satisfies `holds`. */
+  async function until(holds) {
+    for (;;) {
+      const snapshot = monitor.poll();
+      if (holds(snapshot)) return snapshot;
+      if (snapshot.phase === 'finished')
+        throw new Error(`it finished first: ${JSON.stringify(snapshot.problems)}`);
+      await new Promise((next) => setTimeout(next, 5));
+    }
+  }
+  return { session, monitor, until };
+}
+
+export function textOf(log) {
+  return Array.from({ length: log.end - log.first }, (_, index) => log.line(log.first + index).text);
+}
+
+export const states = (snapshot) => snapshot.system?.processes.map(({ state }) => state).join(' ');

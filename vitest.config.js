@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.{ts,tsx}'],
+    // Threads and the command line run from dist/.
+    globalSetup: 'test/support/build.ts',
+    // Only to end a hang: no test asserts how long anything takes.
+    testTimeout: process.env.MEMTOP_LONG ? 1_800_000 : 120_000,
+  },
+});
