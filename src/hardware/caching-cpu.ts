@@ -1,12 +1,23 @@
 import { CCPU, notANumber } from './ccpu.js';
-import { firstWord, frameOf, isWordAddress, walk } from './paging.js';
+import { ADDR_MASK, BIT_PRESENT, BIT_REFERENCED, BIT_USER, isWordAddress, walk } from './paging.js';
 import type { PhysicalMemory } from './physical-memory.js';
-import { allowsRead, allowsWrite, fill, lineFor, type Tlb } from './tlb.js';
+import { EMPTY, lineFor, makeLine, type Tlb, tagFor, WRITABLE, WRITTEN } from './tlb.js';
+
+/** With these flags at both levels, a walk would succeed and have nothing to mark. */
+const READ_BEFORE = BIT_PRESENT | BIT_USER | BIT_REFERENCED;
+const WRITTEN_BEFORE = READ_BEFORE | WRITTEN;
 
 /**
- * A CCPU with a TLB in front of the walk. A hit takes no lock, no atomic operation and no allocation.
- * As on the real processor, whoever takes a right away in the tables must invalidate the TLB; a plain
- * CCPU has no such duty, which is why the TLB is a layer of its own.
+ * A CCPU with a TLB in front of the walk. As on the real processor, whoever takes a right away in the
+ * tables must invalidate the TLB; a plain CCPU has no such duty, which is why this is a layer of its own.
+ *
+ * An access goes one of three ways. The first two take no lock, no atomic operation and no allocation.
+ *  1. Its line has the page.
+ *  2. Its line has another page, and the entries need no change: they are read, and refill the line.
+ *  3. Anything else is a `fullWalk`. So is an empty line, which is how a flush gets a process's attention.
+ *
+ * The second way is spelt out in both methods. V8 inlines no call that has been rare so far, and with a
+ * call there, random access takes half as long again.
  */
 export abstract class CachingCPU extends CCPU {
   private readonly words: Int32Array;
@@ -22,45 +33,65 @@ export abstract class CachingCPU extends CCPU {
     this.tlb = tlb;
   }
 
-  /** The processor's chance to be stopped: called before every walk. */
-  protected abstract onTlbMiss(): void;
+  /** The processor's chance to be stopped. */
+  protected abstract beforeFullWalk(): void;
 
   /** Called for an address that no walk could translate, such as an unaligned one. */
   protected abstract onMalformedAddress(address: number, write: boolean): void;
 
   override ReadInt(address: number): number | undefined {
-    const line = this.tlb[lineFor(address)];
-    const hit = allowsRead(line, address) && isWordAddress(address);
-    const frame = hit ? frameOf(line) : this.miss(address, false);
-    // A failure reads past the end, which gives undefined. With one load for both outcomes the
-    // compiler keeps the result unboxed; a branch would allocate for every value above 2^31.
-    return this.data[frame < 0 ? this.data.length : firstWord(frame) | ((address >>> 2) & 1023)];
+    const at = lineFor(address);
+    const tag = tagFor(address);
+    let line = isWordAddress(address) ? this.tlb[at] : EMPTY;
+    if ((line & (0xfff ^ WRITABLE)) !== tag) {
+      const upper = this.words[this.directory + (address >>> 22)];
+      const lower = this.words[((upper >>> 12) << 10) | ((address >>> 12) & 1023)];
+      if (line !== EMPTY && (upper & lower & READ_BEFORE) === READ_BEFORE) {
+        line = (lower & ADDR_MASK) | tag | ((upper & lower & WRITTEN) === WRITTEN ? WRITABLE : 0);
+        this.tlb[at] = line;
+      } else {
+        line = this.fullWalk(address, false);
+        if (line === EMPTY) return undefined;
+      }
+    }
+    return this.data[((line & ADDR_MASK) | (address & 0xfff)) >>> 2];
   }
 
   override WriteInt(address: number, value: number): boolean {
     if (typeof value !== 'number') throw notANumber(value);
-    const line = this.tlb[lineFor(address)];
-    const hit = allowsWrite(line, address) && isWordAddress(address);
-    const frame = hit ? frameOf(line) : this.miss(address, true);
-    if (frame < 0) return false;
-    this.data[firstWord(frame) | ((address >>> 2) & 1023)] = value;
+    const at = lineFor(address);
+    const tag = tagFor(address) | WRITABLE;
+    let line = isWordAddress(address) ? this.tlb[at] : EMPTY;
+    if ((line & 0xfff) !== tag) {
+      const upper = this.words[this.directory + (address >>> 22)];
+      const lower = this.words[((upper >>> 12) << 10) | ((address >>> 12) & 1023)];
+      if (line !== EMPTY && (upper & lower & WRITTEN_BEFORE) === WRITTEN_BEFORE) {
+        line = (lower & ADDR_MASK) | tag;
+        this.tlb[at] = line;
+      } else {
+        line = this.fullWalk(address, true);
+        if (line === EMPTY) return false;
+      }
+    }
+    this.data[((line & ADDR_MASK) | (address & 0xfff)) >>> 2] = value;
     return true;
   }
 
-  /** Walks, handling faults, and replaces the page's line. Returns the frame, or -1 on failure. */
-  private miss(address: number, write: boolean): number {
-    this.onTlbMiss();
+  /** Walks, marking entries and handling faults. Returns the page's new line, or EMPTY on failure. */
+  private fullWalk(address: number, write: boolean): number {
+    this.beforeFullWalk();
     if (!isWordAddress(address)) {
       this.onMalformedAddress(address, write);
-      return -1;
+      return EMPTY;
     }
     do {
       const entry = walk(this.words, this.directory, address, write);
       if (entry !== 0) {
-        fill(this.tlb, address, entry);
-        return frameOf(entry);
+        const line = makeLine(address, entry);
+        this.tlb[lineFor(address)] = line;
+        return line;
       }
     } while (this.pageFaultHandler(address, write));
-    return -1;
+    return EMPTY;
   }
 }

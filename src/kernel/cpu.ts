@@ -81,7 +81,7 @@ export class KernelCPU extends CachingCPU {
     this.trap(refuseAddress, typeof address === 'number' ? address : Number.NaN, write);
   }
 
-  protected onTlbMiss(): void {
+  protected beforeFullWalk(): void {
     this.checkAlive();
     this.host.checkpoint();
   }

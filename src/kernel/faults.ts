@@ -1,7 +1,15 @@
 // The page-fault handler. Each call removes one cause and lets the processor walk again, so a write to
 // a freshly forked heap faults twice: once for the table and once for the page.
 
-import { BIT_PRESENT, BIT_WRITE, frameOf, makeEntry, OFFSET_BITS } from '../hardware/paging.js';
+import {
+  BIT_DIRTY,
+  BIT_PRESENT,
+  BIT_REFERENCED,
+  BIT_WRITE,
+  frameOf,
+  makeEntry,
+  OFFSET_BITS,
+} from '../hardware/paging.js';
 import { awaitCopies, finishCopy } from './copies.js';
 import { PRIVATE } from './heap.js';
 import { EventKind } from './journal.js';
@@ -68,7 +76,8 @@ function resolve(kernel: Kernel, process: Process, page: number, write: boolean)
 
   const copy = frames.allocate(FrameKind.Data, page);
   process.set(Field.Copying, frameOf(entry));
-  replacePage(kernel, table, page, makeEntry(copy, PRIVATE));
+  // Marked now, or the write that follows would have to do it atomically.
+  replacePage(kernel, table, page, makeEntry(copy, PRIVATE | BIT_REFERENCED | BIT_DIRTY));
   frames.addSoleFrames(table, 1);
   kernel.count(process, Counter.CowCopies);
   journal.log(EventKind.Copy, process.pid, page, frameOf(entry), copy);

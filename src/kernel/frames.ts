@@ -52,10 +52,14 @@ export class Frames {
     if (frame >= header[Header.Pristine]) header[Header.Pristine] = frame + 1;
   }
 
-  /** Adds a reference. Sharing a table reserves a frame, so that unsharing it can never fail. */
-  share(frame: number): void {
+  sharePage(frame: number): void {
     this.records[frame]++;
-    if (this.kind(frame) === FrameKind.Table) this.header[Header.Reserved]++;
+  }
+
+  /** Reserves a frame too, so that unsharing the table can never fail. */
+  shareTable(frame: number): void {
+    this.records[frame]++;
+    this.header[Header.Reserved]++;
   }
 
   /** Drops a reference, and with the last one frees the frame. Returns how many are left. */

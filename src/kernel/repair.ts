@@ -50,7 +50,8 @@ export function repair(kernel: Kernel): void {
 
 function reference(kernel: Kernel, frame: number, kind: FrameKind, note: number): void {
   if (kernel.frames.kind(frame) === FrameKind.Free) kernel.frames.claim(frame, kind, note);
-  else kernel.frames.share(frame);
+  else if (kind === FrameKind.Table) kernel.frames.shareTable(frame);
+  else kernel.frames.sharePage(frame);
 }
 
 /** Unmaps what an unfinished growth or shrink left above the limit. */

@@ -5,10 +5,12 @@
 import {
   ADDR_MASK,
   BIT_PRESENT,
+  BIT_REFERENCED,
   BIT_WRITE,
   firstWord,
   frameOf,
   makeEntry,
+  OFFSET_BITS,
   PAGE_DIR_ENTRIES,
 } from '../hardware/paging.js';
 import { EventKind } from './journal.js';
@@ -27,7 +29,7 @@ export function shareHeap(kernel: Kernel, parent: Process, directory: number): v
     const entry = words[from + index] & ~BIT_WRITE;
     words[from + index] = entry;
     words[to + index] = entry;
-    frames.share(frameOf(entry));
+    frames.shareTable(frameOf(entry));
   }
 }
 
@@ -55,14 +57,14 @@ export function ownTable(kernel: Kernel, process: Process, page: number): boolea
 function copyTable(kernel: Kernel, table: number): number {
   const { words, frames } = kernel;
   const copy = frames.allocate(FrameKind.Table, 0);
-  for (let index = 0; index < PAGE_DIR_ENTRIES; index++) {
-    const at = entryAt(table, index);
+  for (let at = firstWord(table), end = at + PAGE_DIR_ENTRIES; at < end; at++) {
     const entry = words[at];
-    // Atomic, because the other sharers may be setting REFERENCED in this entry.
-    if (entry & BIT_WRITE) Atomics.and(words, at, ~BIT_WRITE);
-    if (entry & BIT_PRESENT) frames.share(frameOf(entry));
-    words[entryAt(copy, index)] = entry & ~BIT_WRITE;
+    // Until REFERENCED is set, another sharer may be setting it.
+    if (entry & BIT_REFERENCED) words[at] = entry & ~BIT_WRITE;
+    else if (entry & BIT_WRITE) Atomics.and(words, at, ~BIT_WRITE);
+    if (entry & BIT_PRESENT) frames.sharePage(entry >>> OFFSET_BITS);
   }
+  kernel.memory.copy(table, copy);
   frames.addSoleFrames(table, -frames.soleFrames(table));
   kernel.pager?.tableCopied(table, copy);
   return copy;

@@ -140,7 +140,7 @@ const DEATH = new Error('the thread dies here');
 function diesDuring(kernel, calls, act) {
   let left = calls;
   const victims = [
-    [kernel.frames, ['claim', 'share', 'release', 'addSoleFrames']],
+    [kernel.frames, ['claim', 'sharePage', 'shareTable', 'release', 'addSoleFrames']],
     [kernel.frames.freeTree, ['add', 'remove']],
     [kernel.memory, ['zero', 'copy']],
     [kernel.journal, ['log']],

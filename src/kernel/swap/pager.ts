@@ -106,7 +106,7 @@ export class Pager {
     this.notes[frame] = entry & BIT_SWAPPED ? frameOf(entry) : ALL_ZEROS;
     this.move(page, entry, makeEntry(frame, tables.length === 1 ? PRIVATE : BIT_PRESENT | BIT_USER), tables);
     if (tables.length === 1) frames.addSoleFrames(tables[0], 1);
-    for (let sharer = 1; sharer < tables.length; sharer++) frames.share(frame);
+    for (let sharer = 1; sharer < tables.length; sharer++) frames.sharePage(frame);
     return true;
   }
 

@@ -28,7 +28,7 @@ class SwappingCPU extends KernelCPU {
   private access(address: number, write: boolean, value: number): number {
     const { process } = this;
     let result: number;
-    super.onTlbMiss();
+    super.beforeFullWalk();
     try {
       if (!tryEnterGate(process)) this.guard(reopenGate, undefined, undefined);
       if (write) result = super.WriteInt(address, value) ? 0 : -1;
@@ -43,7 +43,7 @@ class SwappingCPU extends KernelCPU {
   }
 
   /** A process must not pause inside the gate, so `access` has done this already. */
-  protected override onTlbMiss(): void {}
+  protected override beforeFullWalk(): void {}
 
   protected override pageFaultHandler(address: number, write: boolean): boolean {
     leaveGate(this.process);

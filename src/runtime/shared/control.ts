@@ -28,7 +28,7 @@ export class Control {
     this.words = new Int32Array(buffer);
   }
 
-  /** A plain load: this is on the path of every TLB miss. */
+  /** A plain load: this is on the path of every full walk. */
   get pace(): Pace {
     return this.words[Word.Pace];
   }

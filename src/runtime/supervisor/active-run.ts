@@ -73,7 +73,7 @@ export class ActiveRun {
     return problem;
   }
 
-  /** Makes every next access miss, which is where a process notices a pause. */
+  /** Makes every next access a full walk, which is where a process notices a pause. */
   flushTlbs(): void {
     new Int32Array(this.run.machine.tlbs).fill(0);
   }
