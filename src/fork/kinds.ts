@@ -7,19 +7,30 @@ import { Condition } from '../sync/condition.js';
 import { Mutex } from '../sync/mutex.js';
 import { Semaphore } from '../sync/semaphore.js';
 import { originOf } from './closures.js';
-import { Kind } from './parcel.js';
+import { Kind, type Shell } from './parcel.js';
 
 export type ObjectKind = Exclude<
   Kind,
-  Kind.Builtin | Kind.Symbol | Kind.Box | Kind.Function | Kind.Member | Kind.Bound | Kind.Prototype
+  | Kind.Builtin
+  | Kind.Symbol
+  | Kind.Box
+  | Kind.Function
+  | Kind.Member
+  | Kind.Bound
+  | Kind.Prototype
+  | Kind.Sync
 >;
 
-const PLAIN = [Object, Mutex, Condition, Semaphore, Barrier];
+export const SYNC_PROTOTYPES: readonly object[] = [Mutex, Condition, Semaphore, Barrier].map(
+  ({ prototype }) => prototype,
+);
+
 const CLONED = [Date, RegExp, ArrayBuffer, SharedArrayBuffer, Number, String, Boolean];
 
 const KINDS = new Map<unknown, ObjectKind>([
   [null, Kind.Object],
-  ...PLAIN.map(({ prototype }) => [prototype, Kind.Object] as const),
+  [Object.prototype, Kind.Object],
+  ...SYNC_PROTOTYPES.map((prototype) => [prototype, Kind.Object] as const),
   ...CLONED.map(({ prototype }) => [prototype, Kind.Cloned] as const),
   [Array.prototype, Kind.Array],
   [Map.prototype, Kind.Map],
@@ -39,6 +50,15 @@ export function ownerOfPrototype(object: object): unknown {
   return originOf(owner)?.kind === 'unit' && (owner as { prototype: unknown }).prototype === object
     ? owner
     : undefined;
+}
+
+/** Undefined for anything but a synchronisation object as its constructor left it. */
+export function syncShell(object: object): Shell | undefined {
+  if (types.isProxy(object)) return undefined;
+  const type = SYNC_PROTOTYPES.indexOf(Object.getPrototypeOf(object));
+  if (type < 0 || Reflect.ownKeys(object).length !== 2 || !Object.isExtensible(object)) return undefined;
+  const { words, title } = object as Mutex;
+  return [Kind.Sync, type, words, title];
 }
 
 /** Undefined for an object that holds something of its thread, such as a socket or a promise. */

@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import { fileAndLine, type Positions } from '../loader/positions.js';
 import type { Capture } from '../loader/program.js';
 import { type Accessor, type AnyFunction, type Origin, originOf, PARTS } from './closures.js';
-import { explain, kindOf, ownerOfPrototype } from './kinds.js';
+import { explain, kindOf, ownerOfPrototype, syncShell } from './kinds.js';
 import {
   Attribute,
   Kind,
@@ -13,6 +13,7 @@ import {
   type Property,
   type Realm,
   type Ref,
+  type Shell,
 } from './parcel.js';
 
 /** How a value was reached, for the message if it cannot travel: a variable, or a step from another value. */
@@ -78,16 +79,20 @@ class Packer {
     ref = [this.nodes.length];
     this.refs.set(value, ref);
 
-    const name = this.realm.builtins.nameOf(value);
-    if (name !== undefined) {
-      this.nodes.push({ shell: [Kind.Builtin, name] });
-    } else if (typeof value === 'symbol') {
-      this.nodes.push({ shell: [Kind.Symbol, value.description, Symbol.keyFor(value) !== undefined] });
-    } else {
-      this.queue.push([value as object, this.nodes.length, route]);
-      this.nodes.push({ shell: [Kind.Object] }); // Replaced when its turn comes.
-    }
+    const shell = this.leafShell(value as object | symbol);
+    if (!shell) this.queue.push([value as object, this.nodes.length, route]);
+    // A queued value's node is replaced when its turn comes.
+    this.nodes.push({ shell: shell ?? [Kind.Object] });
     return ref;
+  }
+
+  /** For a value that leads to no others. */
+  private leafShell(value: object | symbol): Shell | undefined {
+    const name = this.realm.builtins.nameOf(value);
+    if (name !== undefined) return [Kind.Builtin, name];
+    if (typeof value === 'symbol')
+      return [Kind.Symbol, value.description, Symbol.keyFor(value) !== undefined];
+    return syncShell(value);
   }
 
   private packFunction(fn: AnyFunction, route: Route): ParcelNode {

@@ -17,6 +17,8 @@ export enum Kind {
   Member,
   Bound,
   Prototype,
+  /** A synchronisation object with nothing added. Nearly every fork has one, so it takes a short cut. */
+  Sync,
   Object,
   Error,
   Array,
@@ -46,6 +48,7 @@ export type Shell =
   | readonly [Kind.Member, of: Ref, isStatic: boolean, key: Ref, part: Part]
   | readonly [Kind.Bound, target: Ref, self: Ref, args: Ref[]]
   | readonly [Kind.Prototype, of: Ref]
+  | readonly [Kind.Sync, type: number, words: Int32Array, title: string]
   | readonly [Kind.Cloned, value: unknown]
   | readonly [Kind.Url, href: string]
   | readonly [

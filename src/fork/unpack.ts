@@ -2,6 +2,7 @@
 // classes are made anew for each process, so nothing is left over from the last one on this thread.
 
 import type { AnyFunction } from './closures.js';
+import { SYNC_PROTOTYPES } from './kinds.js';
 import { Attribute, Kind, type Parcel, type ParcelNode, type Realm, type Ref, type Shell } from './parcel.js';
 
 export function unpack(realm: Realm, parcel: Parcel): { entryPoint: unknown; processArg: unknown } {
@@ -51,6 +52,8 @@ export function unpack(realm: Realm, parcel: Parcel): { entryPoint: unknown; pro
         );
       case Kind.Prototype:
         return (get(shell[1]) as AnyFunction).prototype;
+      case Kind.Sync:
+        return Object.assign(Object.create(SYNC_PROTOTYPES[shell[1]]), { words: shell[2], title: shell[3] });
       case Kind.Cloned:
         return shell[1];
       case Kind.Url:

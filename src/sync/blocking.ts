@@ -1,11 +1,15 @@
 // How the synchronisation objects wait. Each keeps its state in a few shared words and changes it by
 // single atomic operations, so a process that dies at any point leaves the object whole.
 
+import { spinBriefly } from './spin.js';
+
 /** What the runtime wants to know of a thread's waiting. Outside memtop nobody is listening. */
 export interface Waiter {
   /** Names the running process to a mutex. Never 0. */
   readonly identity: number;
   nextObjectId(): number;
+  /** There are no more processes than cores. */
+  hasCoreToSpare(): boolean;
   /** The thread is about to sleep until `object` lets it go on. */
   blocked(object: SyncObject): void;
   /** It has slept for a while, looked again, and still cannot go on. */
@@ -21,6 +25,7 @@ export const current: { waiter: Waiter } = {
   waiter: {
     identity: 1,
     nextObjectId: () => ++objects,
+    hasCoreToSpare: () => false,
     blocked() {},
     stillBlocked() {},
     sleeping() {},
@@ -30,13 +35,6 @@ export const current: { waiter: Waiter } = {
 
 /** A waiter looks again this often even if nobody wakes it. Deadlock detection rests on that. */
 const RECHECK_MS = 120;
-/** Another core often answers sooner than this thread could go to sleep and wake. */
-const SPINS = 2000;
-
-/** Returns when the word has changed from `value`, or after some microseconds. */
-export function spinBriefly(words: Int32Array, at: number, value: number): void {
-  for (let spin = 0; spin < SPINS && Atomics.load(words, at) === value; spin++);
-}
 
 export abstract class SyncObject {
   /** @internal Word 0 is the one that waiters sleep on. */
@@ -70,7 +68,7 @@ export abstract class SyncObject {
         if (claim(seen)) break;
       } else if (!spun) {
         spun = true;
-        spinBriefly(words, 0, seen);
+        spinBriefly(words, 0, seen, waiter.hasCoreToSpare());
       } else {
         if (!blocked) waiter.blocked(this);
         else if (timedOut) waiter.stillBlocked(this);

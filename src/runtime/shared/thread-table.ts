@@ -1,7 +1,7 @@
 // One record for each thread: which process it runs, and what that process is doing.
 
 import { PROCESS_MAX } from '../../kernel/layout.js';
-import { spinBriefly } from '../../sync/blocking.js';
+import { spinBriefly } from '../../sync/spin.js';
 
 export enum Activity {
   Idle,
@@ -24,6 +24,8 @@ enum Word {
   Mail,
   /** Counts the threads that this slot has had. */
   Generation,
+  /** 1 once its thread has started. */
+  Started,
   Activity,
   /** Counts waits, and within them the looks that found no way on. */
   Waits,
@@ -61,6 +63,10 @@ export class ThreadRecord {
 
   get generation(): number {
     return Atomics.load(this.words, Word.Generation);
+  }
+
+  get hasThread(): boolean {
+    return Atomics.load(this.words, Word.Started) === 1;
   }
 
   get mail(): number {
@@ -102,8 +108,9 @@ export class ThreadRecord {
     return Math.abs(this.job) === job || Atomics.load(this.words, Word.Done) === job;
   }
 
-  awaitJob(): number {
-    spinBriefly(this.words, Word.Job, 0);
+  awaitJob(hasCoreToSpare: boolean): number {
+    this.words[Word.Started] = 1;
+    spinBriefly(this.words, Word.Job, 0, hasCoreToSpare);
     for (let job = this.job; ; job = this.job) {
       if (job > 0) return job;
       Atomics.wait(this.words, Word.Job, job);
@@ -126,6 +133,7 @@ export class ThreadRecord {
   /** The thread is dead. Channels to it are useless, and the slot's next job gets a new one. */
   retire(): void {
     Atomics.add(this.words, Word.Generation, 1);
+    Atomics.store(this.words, Word.Started, 0);
     Atomics.store(this.words, Word.Done, Math.abs(this.job));
     Atomics.store(this.words, Word.Job, 0);
     this.activity = Activity.Idle;

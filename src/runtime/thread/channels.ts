@@ -41,7 +41,7 @@ export class Channels {
   /** Blocks until this thread has a process to run. */
   receive(): Parcel {
     const { seat } = this;
-    const job = seat.record.awaitJob();
+    const job = seat.record.awaitJob(seat.hasCoreToSpare());
     for (;;) {
       const { mail, sender } = seat.record;
       const delivery = this.incoming[sender] && receiveMessageOnPort(this.incoming[sender]);

@@ -1,6 +1,7 @@
 // A thread's place in the simulation. It runs one process at a time, is that process's link to the
 // supervisor, and tells the supervisor what the process is doing.
 
+import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { Host, KernelCPU, Launch } from '../../kernel/cpu.js';
@@ -39,6 +40,7 @@ export interface Guest {
   callSite(): string;
 }
 
+const CORES = availableParallelism();
 const NEWLINE = 10;
 const exitThread = process.exit.bind(process);
 
@@ -185,6 +187,12 @@ export class Seat implements Host, Waiter {
 
   nextObjectId(): number {
     return this.control.nextObjectId();
+  }
+
+  hasCoreToSpare(): boolean {
+    const live = this.joined?.kernel.header[Header.Live] ?? 0;
+    // A thread between processes needs a core too.
+    return live > 0 && live + (this.pid === 0 ? 1 : 0) <= CORES;
   }
 
   blocked(object: SyncObject): void {

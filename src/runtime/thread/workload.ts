@@ -18,6 +18,7 @@ import { checkEntryPoint } from '../mem-mgr.js';
 import { Channels } from './channels.js';
 import { createHooks } from './hooks.js';
 import { confineExit, consoleResetter, redirectOutput, refuseTimers } from './node-globals.js';
+import { awaitUsedThread } from './reuse.js';
 import { type Guest, Seat } from './seat.js';
 
 const memtop = {
@@ -111,7 +112,8 @@ export class Workload implements Guest {
   prepare(processArg: unknown, entryPoint: unknown): Launch {
     checkEntryPoint('NewProcess', unbound(entryPoint));
     const parcel = pack(this.realm, this.stacks.positions, entryPoint, processArg);
-    const { run } = this.seat.joined as NonNullable<Seat['joined']>;
+    const { run, kernel } = this.seat.joined as NonNullable<Seat['joined']>;
+    awaitUsedThread(kernel, this.seat.shared.threads, this.seat.data.slot);
     return { entry: entryOf(entryPoint), start: (child) => this.channels.send(run, child, parcel) };
   }
 

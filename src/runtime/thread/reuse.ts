@@ -1,0 +1,29 @@
+// A child that has just signalled its parent is usually about to end, and the parent about to start the
+// next. If the parent wins that race, the new process waits some 50 ms for a new thread, and runs there
+// in code that is yet to be optimised. A much shorter wait for the old thread avoids both.
+
+import type { Kernel } from '../../kernel/kernel.js';
+import { Header, PROCESS_MAX } from '../../kernel/layout.js';
+import { Activity, type ThreadTable } from '../shared/thread-table.js';
+
+const PATIENCE_MS = 5;
+const RECHECK_MS = 0.05;
+
+/** Waits a moment if the next process would need a new thread, and one that is running might end. */
+export function awaitUsedThread(kernel: Kernel, threads: ThreadTable, ownSlot: number): void {
+  if (!isWorthWaiting(kernel, threads, ownSlot)) return;
+  const deadline = performance.now() + PATIENCE_MS;
+  do Atomics.wait(kernel.header, Header.Live, kernel.header[Header.Live], RECHECK_MS);
+  while (isWorthWaiting(kernel, threads, ownSlot) && performance.now() < deadline);
+}
+
+function isWorthWaiting({ processes }: Kernel, { slots }: ThreadTable, ownSlot: number): boolean {
+  let free = 1;
+  while (free < PROCESS_MAX && processes[free].pid !== 0) free++;
+  if (free === PROCESS_MAX || slots[free].hasThread) return false;
+  for (let slot = 1; slot < free; slot++) {
+    const { activity } = slots[slot];
+    if (slot !== ownSlot && (activity === Activity.Running || activity === Activity.Idle)) return true;
+  }
+  return false;
+}
