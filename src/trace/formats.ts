@@ -61,8 +61,9 @@ export const FORMATS: Record<FormatName, Format> = {
   },
 };
 
-/** Prose, as opposed to data with a mistake in it. */
+/** Prose, as opposed to binary data or a record with a mistake in it. */
 export function looksLikeTitle(line: string): boolean {
+  if (/[^\P{Cc}\t]/u.test(line)) return false;
   const shape = line
     .split(SEPARATORS)
     .filter(Boolean)

@@ -90,6 +90,7 @@ test.each([
 
 test('pages are copied and zeroed outside the lock', () => {
   const { rig, child } = forked(32, 4);
+  child.WriteInt(PAGE, 7); // Its table is copied now, under the lock.
   const { memory, lock } = rig.kernel;
   const held = [];
   for (const name of ['copy', 'zero']) {

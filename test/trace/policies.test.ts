@@ -1,0 +1,87 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Journal } from '../../src/kernel/journal.ts';
+import { opt } from '../../src/trace/opt.ts';
+import { Replay } from '../../src/trace/replay.ts';
+import { effort } from '../support/effort.ts';
+
+function replay(policy, frames, trace) {
+  const references = trace.map(([page, write]) => 2 * page + Number(write));
+  const kernel = Replay.headless(
+    policy,
+    frames,
+    1,
+    new Journal(),
+    policy === 'opt' ? opt(references) : undefined,
+  );
+  // In two batches, as from a stream.
+  kernel.play(references.slice(0, 7));
+  kernel.play(references.slice(7));
+  kernel.audit();
+  return kernel.result;
+}
+
+/** The textbook's list: the oldest page first, which for clock is where the hand points. */
+function model(policy, frames, trace) {
+  const list = [];
+  const counts = { faults: 0, writeBacks: 0 };
+  for (const [now, [page, write]] of trace.entries()) {
+    let entry = list.find((held) => held.page === page);
+    if (!entry && list.length === frames) {
+      while (policy === 'clock' && list[0].used) list.push({ ...list.shift(), used: false });
+      const waits = list.map((held) => trace.findIndex(([next], at) => at > now && next === held.page) >>> 0);
+      counts.writeBacks += list.splice(policy === 'opt' ? waits.indexOf(Math.max(...waits)) : 0, 1)[0].dirty;
+    }
+    if (!entry) {
+      entry = { page, dirty: 0 };
+      list.push(entry);
+      counts.faults++;
+    } else if (policy === 'lru') list.push(...list.splice(list.indexOf(entry), 1));
+    Object.assign(entry, { used: true, dirty: entry.dirty | write });
+  }
+  return counts;
+}
+
+test.each([
+  ['0 1 2 0 1 3 0 3 1 2 1', 3, [7, 5, 5]],
+  ['1 2 3 4 1 2 5 1 2 3 4 5', 3, [9, 10, 7]],
+  ['1 2 3 4 1 2 5 1 2 3 4 5', 4, [10, 8, 6]],
+])("%s with %i frames gives the textbook's faults", (text, frames, faults) => {
+  const trace = text.split(' ').map((page) => [Number(page), false]);
+  expect(['fifo', 'lru', 'opt'].map((policy) => replay(policy, frames, trace).faults)).toEqual(faults);
+});
+
+/** Some pages lie in other tables, and some of those share a line of the TLB with the low ones. */
+const page = fc.oneof(
+  { arbitrary: fc.nat(9), weight: 5 },
+  { arbitrary: fc.constantFrom(1023, 1024, 1025, 2047, 3070), weight: 1 },
+);
+const traces = fc.array(fc.tuple(page, fc.boolean()), { maxLength: 80, size: 'max' });
+
+test.each(['clock', 'fifo', 'lru', 'opt'])(
+  '%s agrees with the list model on faults and write-backs',
+  (policy) => {
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 8 }), traces, (frames, trace) => {
+        expect(replay(policy, frames, trace)).toEqual({
+          policy,
+          frames,
+          references: trace.length,
+          ...model(policy, frames, trace),
+        });
+      }),
+      effort(150),
+    );
+  },
+);
+
+test('random never beats opt', () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 1, max: 8 }), traces, (frames, trace) => {
+      expect(replay('random', frames, trace).faults).toBeGreaterThanOrEqual(
+        model('opt', frames, trace).faults,
+      );
+    }),
+    effort(50),
+  );
+});

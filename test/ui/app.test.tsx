@@ -1,0 +1,193 @@
+import { render } from 'ink-testing-library';
+import { act } from 'react';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { App } from '../../src/ui/app.tsx';
+import { BINDINGS } from '../../src/ui/state/keys.ts';
+import { KEY } from '../support/terminal.js';
+import { logOf, processOf, snapshotOf } from './fixtures.ts';
+
+globalThis.IS_REACT_ACT_ENVIRONMENT = true;
+
+/** Draws in ASCII and with no colour, in which everything must still be told apart. */
+async function open(snapshot = snapshotOf(), size = { width: 80, height: 24 }) {
+  const commands = Object.fromEntries(
+    ['togglePause', 'step', 'changeSpeed', 'kill', 'rerun', 'quit'].map((name) => [name, vi.fn()]),
+  );
+  const frameMap = (_cells, pid) => ({
+    framesPerCell: 250,
+    cells: ['kernel', 'private', 'shared', 'free'].map((use) => ({
+      use,
+      selected: pid === 2 && use === 'private',
+    })),
+  });
+  const source = {
+    poll: () => snapshot,
+    subscribe: () => () => {},
+    probe: { frameMap, inspect: () => undefined },
+  };
+  const ink = await act(() =>
+    render(
+      <App
+        source={source}
+        commands={commands}
+        size={size}
+        theme={{ ascii: true, color: false }}
+        intervalMs={1e6}
+      />,
+    ),
+  );
+  onTestFinished(() => act(() => ink.unmount()));
+  const styled = () => ink.lastFrame();
+  const screen = () => styled().replace(/\p{Cc}\[[\d;]*m/gu, '');
+  const press = async (...keys) => {
+    for (const key of keys) await act(() => ink.stdin.write(key));
+    return screen();
+  };
+  const pids = () =>
+    Array.from(screen().matchAll(/^\| +(\d+) .*(running|exited|on )/gm), ([, pid]) => Number(pid));
+  return { screen, styled, press, pids, commands };
+}
+
+test('the frames pane splits its bar by kind, with counts, the peak and the saving', async () => {
+  const screen = (await open()).screen();
+  expect(screen).toContain(`| KT${'P'.repeat(9)}${'S'.repeat(7)}${'.'.repeat(18)} |`);
+  expect(screen).toMatch(
+    /K kernel +10 +T tables +40 [\s\S]*P private +250 +S shared +200 [\s\S]*\. free +500 +peak +640 /,
+  );
+  expect(screen).toContain('copy-on-write saves 321 frames');
+});
+
+test('the faults pane has totals and rates, for the system and the selected process', async () => {
+  const { screen, press } = await open();
+  expect(screen()).toMatch(/page copy +1235k +250 +12 +3 \|/);
+  expect(await press(KEY.down)).toMatch(/pid 2[\s\S]*page copy +1235k +250 +0 +0 \|/);
+});
+
+test('the table has limits and pages, says what a process waits on, and dims the ended', async () => {
+  const { screen, styled, press } = await open();
+  expect(screen()).toMatch(/2 writer +on door#1 +20 +2 +18 /);
+  expect(styled()).toContain('\x1b[2m   3 gone');
+  expect(await press(KEY.down)).toContain('2 waits on Mutex door#1, held by 1 at w.ts:9');
+});
+
+test('the tree shows who started whom, and marks an orphan', async () => {
+  const tree = (await open())
+    .screen()
+    .split('\n')
+    .map((line) => line.slice(59, -1).trimEnd());
+  expect(tree.slice(9, 14)).toEqual(['1 init', '|-2 writer', '| `-5 reader', '`-3 gone', '  `-4* waif']);
+});
+
+test('an orphan stays in the tree when its parent has left the list', async () => {
+  expect((await open(snapshotOf({ processes: [processOf(9, 4, 'waif')] }))).screen()).toContain('| 9* waif');
+});
+
+test('the table sorts, filters, and turns into a tree', async () => {
+  const { press, pids } = await open();
+  const after = async (...keys) => (await press(...keys)) && pids();
+  expect(pids()).toEqual([1, 2, 4, 5, 3]);
+  expect(await after('t')).toEqual([1, 2, 5, 3, 4]);
+  expect(await after('t', 'o')).toEqual([1, 5, 4, 2, 3]);
+  expect(await after('O')).toEqual([2, 4, 5, 1, 3]);
+  expect(await after('/', 'E', 'r', KEY.enter)).toEqual([2, 5]);
+  expect(await after('/', '\x7f', '\x7f', KEY.enter)).toEqual([2, 4, 5, 1, 3]);
+});
+
+test('the table scrolls through all 64', async () => {
+  const { press, pids } = await open(
+    snapshotOf({ processes: Array.from({ length: 64 }, (_, at) => processOf(at + 1, at, 'link')) }),
+  );
+  const seen = new Set(pids());
+  for (let page = 0; page < 12; page++)
+    for (const pid of (await press(KEY.pageDown)) && pids()) seen.add(pid);
+  expect(seen.size).toBe(64);
+  expect(await press(KEY.home)).toContain('1-6 of 64');
+  expect(await press(KEY.end)).toContain('59-64 of 64');
+});
+
+test('a log follows its end until it is scrolled, and counts what it dropped', async () => {
+  const { press } = await open(
+    snapshotOf({
+      output: logOf(
+        Array.from({ length: 100 }, (_, at) => `line ${at}.`),
+        40,
+      ),
+    }),
+  );
+  expect(await press('3')).toMatch(/40 dropped[\s\S]*line 99\./);
+  expect(await press(KEY.home)).toMatch(/line 0\.[\s\S]*80 more below/);
+  expect(await press(KEY.end)).toContain('line 99.');
+});
+
+test('the memory view has the map with its legend, and both graphs', async () => {
+  const { press } = await open();
+  expect(await press('2')).toMatch(
+    /a cell is 250 frames.*\n\| Kps\. [\s\S]*K kernel .*p private[\s\S]*Frames in use.*Faults\/s.*\n\| +# \|\| +# \|\n\| += ?# \|/,
+  );
+  expect(await press(KEY.down)).toContain('| KPs. ');
+});
+
+test('with swap there is a bar, rates, and pages on disk for each process', async () => {
+  const processes = [processOf(1, 0, 'init', { swapped: 33 })];
+  const screen = (
+    await open(snapshotOf({ processes, swap: { pages: 200, used: 100, policy: 'lru' } }), {
+      width: 99,
+      height: 24,
+    })
+  ).screen();
+  expect(screen).toMatch(/swap w{14,15}\.{14,15} 100\/200 lru/);
+  expect(screen).toMatch(/swap in +77 +8 /);
+  expect(screen).toMatch(/SWAP +RES[\s\S]*init .* 33 +10 /);
+});
+
+test('keys become commands, and a kill only after y', async () => {
+  const { press, commands } = await open();
+  await press(' ', 's', '+', '-', 'r', 'k', 'n', KEY.down, 'k', 'y', 'q');
+  const calls = Object.fromEntries(Object.entries(commands).map(([name, { mock }]) => [name, mock.calls]));
+  expect(calls).toEqual({
+    togglePause: [[]],
+    step: [[]],
+    changeSpeed: [[1], [-1]],
+    rerun: [[]],
+    kill: [[2]],
+    quit: [[false]],
+  });
+});
+
+test('a bad address is named', async () => {
+  expect(await (await open()).press(KEY.enter, '0', 'x', 'z', KEY.enter)).toContain(
+    '"0xz" is not an address',
+  );
+});
+
+test('help explains every key, colour and counter', async () => {
+  const help = await (await open(snapshotOf(), { width: 100, height: 90 })).press('?');
+  for (const term of [
+    ...BINDINGS.map(({ label }) => label),
+    'K kernel',
+    'Ss shared',
+    'page copy',
+    'no frame',
+    'swap out',
+    'SHARE',
+  ]) {
+    expect(help).toContain(`|  ${term} `);
+  }
+});
+
+test.each([70, 80, 99, 100].flatMap((width) => [20, 24, 35, 36, 60].map((height) => ({ width, height }))))(
+  'every view fills exactly %o',
+  async (size) => {
+    const problems = [{ kind: 'crash', message: 'it crashed\n'.repeat(30) }];
+    const { press } = await open(
+      snapshotOf({ phase: 'paused', problems, swap: { pages: 9, used: 1, policy: 'clock' } }),
+      size,
+    );
+    for (const key of ['1', '2', '3', '?']) {
+      const lines = (await press(key)).split('\n');
+      expect(lines).toHaveLength(size.height);
+      const borders = lines.slice(1, -1).filter((line) => !line.startsWith(' Event'));
+      expect(borders.filter((line) => line.length !== size.width || !/^[+|].*[+|]$/.test(line))).toEqual([]);
+    }
+  },
+);
