@@ -1,10 +1,11 @@
 // A workload and all that it imports, as one module of plain JavaScript.
 
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type * as esbuild from 'esbuild';
-import { decodeText } from '../text/decode.js';
+import { decodeText, detectEncoding } from '../text/decode.js';
 import { displayPath } from './positions.js';
 
 /** The workload does not compile. The message is for its author. */
@@ -20,6 +21,7 @@ export interface Bundle {
 export async function bundle(file: string, onSource: (path: string) => void): Promise<Bundle> {
   const { build } = createRequire(import.meta.url)('esbuild') as typeof esbuild;
   const folder = dirname(file);
+  const undecodable: string[] = [];
   try {
     const { outputFiles } = await build({
       entryPoints: [file],
@@ -47,10 +49,17 @@ export async function bundle(file: string, onSource: (path: string) => void): Pr
         'class-private-static-accessor': false,
         'class-private-brand-check': false,
       },
-      plugins: [sourceReader(onSource)],
+      plugins: [sourceReader(onSource, undecodable)],
     });
     const output = (name: string): string => outputFiles.find(({ path }) => path.endsWith(name))?.text ?? '';
-    return { code: output('bundle.js'), sourceMap: output('bundle.js.map'), folder };
+    const code = output('bundle.js');
+    // In a comment such a byte does no harm. Anywhere else it comes out as this escape.
+    if (undecodable.length > 0 && code.includes('\\uFFFD')) {
+      throw new LoadError(
+        `${undecodable.map(displayPath).join(', ')}: the text is in a legacy encoding; save it as UTF-8`,
+      );
+    }
+    return { code, sourceMap: output('bundle.js.map'), folder };
   } catch (error) {
     const { errors } = error as Partial<esbuild.BuildFailure>;
     if (!errors) throw error;
@@ -58,15 +67,17 @@ export async function bundle(file: string, onSource: (path: string) => void): Pr
   }
 }
 
-function sourceReader(onSource: (path: string) => void): esbuild.Plugin {
+function sourceReader(onSource: (path: string) => void, undecodable: string[]): esbuild.Plugin {
   return {
     name: 'sources',
     setup(build): void {
       build.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
         if (path.includes('node_modules')) return undefined;
         onSource(path);
+        const bytes = readFileSync(path);
+        if (detectEncoding(bytes) === 'utf-8' && !isUtf8(bytes)) undecodable.push(path);
         // esbuild reads no UTF-16, and no shebang after a byte-order mark.
-        return { contents: decodeText(readFileSync(path)), loader: 'default' };
+        return { contents: decodeText(bytes), loader: 'default' };
       });
     },
   };

@@ -10,6 +10,7 @@ export type References = ArrayLike<number>;
 /** In a reference string these keep their numbers, so that the screen agrees with the textbook. */
 const SMALL_PAGES = 1024;
 const VALGRIND_LINE = /^[\s"]*(==|--)\d+\1/;
+const SPREADSHEET_ERROR = /^#(N\/A|DIV\/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)/;
 const ONLY_SEPARATORS = new RegExp(`^(?:${SEPARATORS.source})?$`);
 
 export class TraceParser {
@@ -52,7 +53,7 @@ export class TraceParser {
 
   private readStartOfLongLine(): void {
     const { rest } = this;
-    const comment = rest.indexOf('#');
+    const comment = commentStart(rest);
     const cut =
       comment >= 0 ? comment : Math.max(...[...' \t,;'].map((separator) => rest.lastIndexOf(separator)));
     if (cut >= 0) this.readLine(rest.slice(0, cut));
@@ -63,7 +64,7 @@ export class TraceParser {
   }
 
   private readLine(whole: string): void {
-    const comment = whole.indexOf('#');
+    const comment = commentStart(whole);
     const line = comment < 0 ? whole : whole.slice(0, comment);
     if (!this.started && !this.isFirstRecord(line)) return;
     const format = FORMATS[this.format as FormatName];
@@ -117,6 +118,12 @@ export class TraceParser {
   private error(reason: string): TraceError {
     return new TraceError(`line ${this.line}: ${reason}`);
   }
+}
+
+/** -1 if there is no comment. A spreadsheet's error value is none: it stands where a number should. */
+function commentStart(line: string): number {
+  const at = line.indexOf('#');
+  return at >= 0 && SPREADSHEET_ERROR.test(line.slice(at)) ? -1 : at;
 }
 
 function isIgnored(line: string): boolean {

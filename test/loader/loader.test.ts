@@ -69,3 +69,10 @@ test.each([
   expect(messages).toMatch(message);
   expect({ exitCode, ok, runs }).toEqual({ exitCode: 2, ok: false, runs: [] });
 });
+
+test('a legacy encoding is refused where it would change the program, and not in a comment', async () => {
+  const load = (text) =>
+    runSource('import "./a.ts"; MemMgr(() => {});', {}, { 'a.ts': Buffer.from(text, 'latin1') });
+  expect((await load('console.log("café");')).messages).toMatch(/a\.ts: the text is in a legacy encoding/);
+  expect((await load('console.log([ // café\n1]);')).ok).toBe(true);
+});

@@ -78,6 +78,7 @@ test('a reference string may be one very long line', async () => {
 
 test.each([
   ['1 2 3\n4 x5 6', /line 2: cannot read "x5"/],
+  ['1,2\n#DIV/0!,4', /line 2: cannot read "#DIV\/0!"/],
   ['1 2 -3', /line 1: cannot read "-3"/],
   ['1 2 3.5', /line 1: cannot read "3.5"/],
   ['0041f7a0 R\r\n\r\n0041f7a0 X\r\n', /line 3: cannot read "0041f7a0 X"/],
