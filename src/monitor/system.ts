@@ -44,24 +44,21 @@ export function readSystem(session: Session, run: Run, kernel: Kernel, ratesOf: 
   const { total, kernel: own, peakUsed } = figures.frames;
   const free = Math.max(0, header[Header.Free] - (kernel.frames.total - total));
   const data = header[Header.Data];
-  const sum = (count: (process: ProcessInfo) => number): number =>
-    live.reduce((all, one) => all + count(one), 0);
-  const privateFrames = Math.min(
-    data,
-    sum((process) => process.private),
-  );
+  const unclaimed = data - sum(live, (process) => process.private);
+  // A shared frame is in two heaps at least.
+  const shared = Math.max(0, Math.min(unclaimed, sum(live, (process) => process.shared) >> 1));
   return {
     run: run.number,
     frames: {
       total,
       kernel: own,
       tables: Math.max(0, total - own - free - data),
-      private: privateFrames,
-      shared: data - privateFrames,
+      private: data - shared,
+      shared,
       free,
       reserved: header[Header.Reserved],
       peak: peakUsed,
-      saved: Math.max(0, sum((process) => process.private + process.shared) - data),
+      saved: Math.max(0, sum(live, (process) => process.shared) - shared),
     },
     swap: figures.swap && { ...figures.swap, used: header[Header.SwapUsed] },
     faults: figures.faults,
@@ -122,7 +119,20 @@ function readLiving(session: Session, run: Run, kernel: Kernel, ratesOf: RatesOf
       rates: ratesOf(pid, faults),
     };
   });
-  return living.filter(({ pid }) => pid !== 0).sort((a, b) => a.pid - b.pid);
+  return withTrueSharing(living.filter(({ pid }) => pid !== 0)).sort((a, b) => a.pid - b.pid);
+}
+
+/** A page caught on its way to or from swap looks shared. None can be, unless others share as many. */
+function withTrueSharing(processes: ProcessInfo[]): ProcessInfo[] {
+  const all = sum(processes, (process) => process.shared);
+  return processes.map((process) => {
+    const shared = Math.min(process.shared, all - process.shared);
+    return { ...process, shared, private: process.private + process.shared - shared };
+  });
+}
+
+function sum(processes: readonly ProcessInfo[], count: (process: ProcessInfo) => number): number {
+  return processes.reduce((all, one) => all + count(one), 0);
 }
 
 function readEnded(session: Session, most: number): ProcessInfo[] {

@@ -130,12 +130,9 @@ test('the memory view has the map with its legend, and both graphs', async () =>
 test('with swap there is a bar, rates, and pages on disk for each process', async () => {
   const processes = [processOf(1, 0, 'init', { swapped: 33 })];
   const screen = (
-    await open(snapshotOf({ processes, swap: { pages: 200, used: 100, policy: 'lru' } }), {
-      width: 99,
-      height: 24,
-    })
+    await open(snapshotOf({ processes, swap: { pages: 200, used: 100, policy: 'lru' } }))
   ).screen();
-  expect(screen).toMatch(/swap w{14,15}\.{14,15} 100\/200 lru/);
+  expect(screen).toMatch(/swap w{9,10}\.{9,10} 100\/200 lru/);
   expect(screen).toMatch(/swap in +77 +8 /);
   expect(screen).toMatch(/SWAP +RES[\s\S]*init .* 33 +10 /);
 });

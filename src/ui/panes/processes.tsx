@@ -94,7 +94,8 @@ export function ProcessesPane({ size, scene }: { size: Size; scene: Scene }): Re
   const room = inside(size);
 
   const pidWidth = Math.max(4, ...rows.map(({ process }) => String(process.pid).length));
-  const textWidth = room.width < 70 ? 21 : Math.floor(room.width * (state.asTree ? 0.5 : 0.36));
+  const narrowText = snapshot.system?.swap ? 17 : 21;
+  const textWidth = room.width < 70 ? narrowText : Math.floor(room.width * (state.asTree ? 0.5 : 0.36));
   let left = room.width - pidWidth - 2 - textWidth;
   const figures = FIGURES.filter(({ needsSwap, width }) => {
     if (needsSwap && !snapshot.system?.swap) return false;
