@@ -1,4 +1,5 @@
 import { expect, test, vi } from 'vitest';
+import { lineFor } from '../../src/hardware/tlb.ts';
 import { Field } from '../../src/kernel/layout.ts';
 import { boot, PAGE } from '../support/rig.ts';
 
@@ -19,6 +20,15 @@ test('a fork shares tables, and a write copies one table and one page', () => {
   expect(rig.faults).toMatchObject({ cowCopies: 1, tableCopies: 1 });
   expect(rig.entries(child, 1024)[0] >>> 12).toBe(rig.entries(parent, 1024)[0] >>> 12);
   for (const cpu of [parent, child]) expect(rig.usage(cpu)).toEqual({ private: 1, shared: 2099, swapped: 0 });
+});
+
+test('a page of a shared table is read-only also where it replaces another in the TLB', () => {
+  const { parent, child } = forked(1100, 1025);
+  expect(lineFor(PAGE)).toBe(lineFor(1024 * PAGE));
+  parent.ReadInt(PAGE);
+  parent.ReadInt(1024 * PAGE);
+  parent.WriteInt(1024 * PAGE, 0);
+  expect(child.ReadInt(1024 * PAGE)).toBe(1025);
 });
 
 test('with no frame free a copy fails and harms nobody, and the last sharer writes in place', () => {
@@ -85,6 +95,7 @@ test.each([
   act(parent);
   const waits = wait.mock.calls.length;
   wait.mockRestore();
+  copier.set(Field.Copying, 0);
   expect(waits).toBe(1);
 });
 

@@ -1,0 +1,75 @@
+// Ways to break the kernel: what is broken, the file under src/, a piece of its text, and what replaces it.
+
+export const MUTANTS = [
+  ['no TLB flush at a fork', 'kernel/sharing.ts', 'kernel.flushTlb(parent);', ''],
+  ['no TLB flush at a shrink', 'kernel/heap.ts', 'kernel.flushTlb(process);', ''],
+  [
+    'no TLB invalidation at an eviction',
+    'kernel/swap/shootdown.ts',
+    'invalidate(kernel.tlbs[slot], page);',
+    '',
+  ],
+  [
+    'no TLB invalidation when clock clears a bit',
+    'kernel/swap/pager.ts',
+    'invalidate(kernel.tlbs[slot], page);',
+    '',
+  ],
+  ['a clean page is cached as writable', 'hardware/tlb.ts', 'BIT_WRITE | BIT_DIRTY;', 'BIT_WRITE;'],
+  [
+    'a read refills a line as writable, ignoring the directory',
+    'hardware/caching-cpu.ts',
+    '(upper & lower & WRITTEN) ===',
+    '(lower & WRITTEN) ===',
+  ],
+  [
+    'a write refills a line, ignoring the directory',
+    'hardware/caching-cpu.ts',
+    '(upper & lower & WRITTEN_BEFORE)',
+    '(lower & WRITTEN_BEFORE)',
+  ],
+  [
+    'a read refills a line without REFERENCED',
+    'hardware/caching-cpu.ts',
+    'BIT_USER | BIT_REFERENCED;',
+    'BIT_USER;',
+  ],
+  [
+    'no lock',
+    'kernel/kernel.ts',
+    'if (this.lock.acquire() ===',
+    'if (this.header[Header.Lock] === 0x200 && this.lock.acquire() ===',
+  ],
+  [
+    'no repair after a death in the kernel',
+    'kernel/kernel.ts',
+    'Acquired.FromTheDead) repair(this);',
+    'Acquired.FromTheDead);',
+  ],
+  [
+    'no reference for a copied table entry',
+    'kernel/sharing.ts',
+    'frames.sharePage(entry >>> OFFSET_BITS);',
+    ';',
+  ],
+  ['no reference for a shared table', 'kernel/sharing.ts', 'frames.shareTable(frameOf(entry));', ''],
+  ['the directory is not freed', 'kernel/lifecycle.ts', 'kernel.frames.release(directory);', ''],
+  ['the parent keeps WRITE at a fork', 'kernel/sharing.ts', 'words[from + index] = entry;', ''],
+  ['new pages are not zeroed', 'kernel/heap.ts', 'frame >= pristine', 'frame >= 0'],
+  ['growth forgets its tables', 'kernel/room.ts', 'pages + tables > room', 'pages > room'],
+  [
+    'a frame is reused while it is being copied',
+    'kernel/faults.ts',
+    'awaitCopies(kernel, frameOf(entry));',
+    '',
+  ],
+  ['a frame is freed while it is being copied', 'kernel/heap.ts', 'awaitCopies(kernel, 0);', ''],
+  [
+    'an eviction does not wait for an access',
+    'kernel/swap/shootdown.ts',
+    'Gate.Closed) === Gate.Inside',
+    'Gate.Closed) === -1',
+  ],
+  ['accesses do not pass the gate', 'kernel/swap/swapping-cpu.ts', '!tryEnterGate(process)', 'false'],
+  ['a dirty page is dropped', 'kernel/swap/pager.ts', '& BIT_DIRTY))', '& 0))'],
+];
