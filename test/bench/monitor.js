@@ -1,0 +1,97 @@
+// What watching costs, on a pseudo-terminal of 120x40 at the default refresh.
+
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
+import { TerminalSession } from '../support/terminal.js';
+import { CLI, figuresOf, judge, median, node, workload } from './support.js';
+
+const SECONDS = 10;
+
+const open = (...args) => new TerminalSession(process.execPath, [CLI, ...args], { cols: 120, rows: 40 });
+
+/** The CPU time of all of a program's threads, and of its main thread, in seconds. */
+function cpuTime(pid) {
+  const of = (thread) =>
+    Number(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8').split(' ')[0]) / 1e9;
+  return {
+    all: readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + of(thread), 0),
+    main: of(pid),
+  };
+}
+
+async function costOver(terminal, seconds) {
+  const [before, from] = [cpuTime(terminal.pty.pid), terminal.sent.length];
+  await delay(1000 * seconds);
+  const [after, sent] = [cpuTime(terminal.pty.pid), terminal.sent.slice(from)];
+  return {
+    bytes: Buffer.byteLength(sent) / seconds,
+    cpu: (after.all - before.all) / seconds,
+    // Each frame ends with a status request.
+    frameMs: (1000 * (after.main - before.main)) / (sent.split('\x1b[5n').length - 1),
+  };
+}
+
+async function watchNine(frames) {
+  const terminal = open(workload('nine'), '--', String(frames), String(SECONDS + 6));
+  await terminal.shows('9 live');
+  await delay(2000);
+  const running = await costOver(terminal, SECONDS);
+  const stillAfter = async (badge) => {
+    await terminal.press(' ', badge);
+    await delay(1000);
+    return costOver(terminal, 2);
+  };
+  const [paused, finished] = [await stillAfter('PAUSED'), await stillAfter('FINISHED OK')];
+  await terminal.close();
+  return { running, paused, finished };
+}
+
+async function firstFrame() {
+  const start = performance.now();
+  const terminal = open(workload('nine'), '--', '8192', '10');
+  await terminal.shows('q quit');
+  const ms = performance.now() - start;
+  await terminal.close();
+  return [ms, node('-e', '0').ms];
+}
+
+async function busyPasses() {
+  const terminal = open(workload('busy'));
+  const pattern = /passes ([\d.]+) per second/;
+  const [, watched] = pattern.exec(await terminal.shows(pattern));
+  await terminal.close();
+  return [Number(watched), figuresOf('busy').passes];
+}
+
+async function medians(times, measure) {
+  const pairs = [];
+  while (pairs.length < times) pairs.push(await measure());
+  return [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+}
+
+export async function monitor() {
+  const [first, empty] = await medians(11, firstFrame);
+  judge(
+    'first frame over node -e 0',
+    first / empty,
+    { most: 6 },
+    `${first.toFixed(0)} ms against ${empty.toFixed(0)} ms`,
+  );
+  const [watched, headless] = await medians(7, busyPasses);
+  judge("a busy process's time, watched over not", headless / watched, { most: 1.05 });
+  if (!existsSync('/proc/self/schedstat')) {
+    console.log('  There is no /proc/self/schedstat, so bytes and CPU time are skipped.');
+    return;
+  }
+  const [small, large] = [await watchNine(8192), await watchNine(2 ** 20)];
+  judge('KiB/s to the terminal', small.running.bytes / 1024, { most: 9 });
+  judge('bytes/s while paused or finished', small.paused.bytes + small.finished.bytes, { most: 0 });
+  judge('% of a core, all threads', 100 * small.running.cpu, { most: 10 });
+  const frames = [large, small].map(({ running }) => running.frameMs);
+  judge(
+    'a frame: 4 GiB over 32 MiB',
+    frames[0] / frames[1],
+    { most: 2 },
+    frames.map((ms) => `${ms.toFixed(1)} ms`).join(' against '),
+  );
+}

@@ -1,0 +1,25 @@
+// The benchmark. Arguments choose its sections. It exits 1 if a target is missed.
+
+import { availableParallelism, cpus } from 'node:os';
+import { footprint, soak } from './footprint.js';
+import { monitor } from './monitor.js';
+import { scaling } from './scaling.js';
+import { speed } from './speed.js';
+import { traces } from './traces.js';
+
+const SECTIONS = { speed, scaling, footprint, soak, monitor, traces };
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const unknown = chosen.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown) {
+  console.error(`There is no section "${unknown}". There are: ${Object.keys(SECTIONS).join(', ')}.`);
+  process.exit(2);
+}
+
+// Extra certificates slow every start of Node, which would flatter the ratios to `node -e 0`.
+delete process.env.NODE_EXTRA_CA_CERTS;
+console.log(`Node.js ${process.version}, ${availableParallelism()} cores, ${cpus()[0]?.model}`);
+for (const name of chosen) {
+  console.log(`\n${name}`);
+  await SECTIONS[name]();
+}

@@ -1,0 +1,45 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
+export const CLI = pathOf('../../dist/cli.js');
+export const workload = (name) => pathOf(`workloads/${name}.ts`);
+
+export const scratch = mkdtempSync(join(tmpdir(), 'memtop-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+/** Runs a program to its end, and throws unless that went well. */
+export function execute(command, args) {
+  const start = performance.now();
+  const { status, stdout, stderr, error } = spawnSync(command, args, { encoding: 'utf8' });
+  if (error || status !== 0) throw error ?? new Error(`${command} ${args.join(' ')} failed:\n${stderr}`);
+  return { stdout, stderr, ms: performance.now() - start };
+}
+
+export const node = (...args) => execute(process.execPath, args);
+
+/** Lines of "name number" as an object. */
+export function parseFigures(text) {
+  return Object.fromEntries(
+    Array.from(text.matchAll(/^(\w+) ([\d.e+]+)/gm), ([, name, value]) => [name, Number(value)]),
+  );
+}
+
+export const figuresOf = (name) => parseFigures(node(CLI, workload(name)).stdout);
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+export const repeat = (times, measure) => Array.from({ length: times }, measure);
+
+/** Prints a figure beside its target, which is `{ most }` or `{ least }`. A miss fails the run. */
+export function judge(what, figure, { most, least }, details = '') {
+  const met = most === undefined ? figure >= least : figure <= most;
+  if (!met) process.exitCode = 1;
+  const target = most === undefined ? `>= ${least}` : `<= ${most}`;
+  console.log(
+    `  ${what.padEnd(42)}${figure.toFixed(2).padStart(7)}  ${target.padEnd(8)}${met ? 'ok    ' : 'MISSED'}  ${details}`.trimEnd(),
+  );
+}

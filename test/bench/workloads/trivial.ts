@@ -1,0 +1,3 @@
+import { MemMgr } from 'memtop';
+
+MemMgr((cpu) => cpu.SetMemLimit(1));
