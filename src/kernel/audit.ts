@@ -29,7 +29,7 @@ export interface AuditReport {
 const MAX_FINDINGS = 10;
 const KIND_NAMES = ['free', 'kernel', 'a directory', 'a table', 'data'];
 
-/** Hold the kernel lock, or be the only thread. */
+/** Enter the kernel first. */
 export function audit(machine: Machine): AuditReport {
   return new Audit(machine).run();
 }
@@ -197,6 +197,7 @@ class Audit {
     this.expect('the number of free frames', header[Header.Free], totals[FrameKind.Free] - leaked);
     this.expect('the number of data frames', header[Header.Data], totals[FrameKind.Data]);
     this.expect('the number of reserved frames', header[Header.Reserved], reserved);
+    this.expect('the number of frames on loan', header[Header.Lent], 0);
     if (reserved > totals[FrameKind.Free]) this.fail('more frames are reserved than are free');
     if (header[Header.PeakUsed] < this.machine.frames - totals[FrameKind.Free] - leaked) {
       this.fail('more frames are in use than the recorded peak');

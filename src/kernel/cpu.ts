@@ -5,13 +5,13 @@ import type { EntryPoint } from '../hardware/ccpu.js';
 import { PAGE_SIZE } from '../hardware/paging.js';
 import { ABANDONED, HOLDER } from '../sync/lock.js';
 import { handleFault, refuseAddress } from './faults.js';
+import { Gate } from './gate.js';
 import { resize } from './heap.js';
 import type { Ending } from './journal.js';
 import type { Kernel } from './kernel.js';
 import { Field, Header } from './layout.js';
 import { destroy, spawn } from './lifecycle.js';
 import type { Process } from './process.js';
-import { Gate } from './swap/shootdown.js';
 
 /** A process that is ready to start, but for a place in the process table. */
 export interface Launch {
@@ -26,8 +26,8 @@ export interface Host {
   doom: unknown;
   /** Blocks while the simulation is paused. */
   checkpoint(): void;
-  /** Blocks until the simulation may move on by one kernel event. */
-  beforeEvent(): void;
+  /** Blocks until the simulation may move on by one kernel event. True if it is slowed down or paused. */
+  beforeEvent(): boolean;
   /** Throws if the process cannot be started. */
   prepare(processArg: unknown, entryPoint: unknown): Launch;
 }
@@ -94,8 +94,10 @@ export class KernelCPU extends CachingCPU {
   /** Enters the kernel for something that it will log, and so waits for its turn first. */
   private trap<A, B, R>(handler: Handler<A, B, R>, a: A, b: B): R {
     this.checkAlive();
-    this.host.beforeEvent();
-    return this.guard(handler, a, b);
+    const followedByEye = this.host.beforeEvent();
+    const result = this.guard(handler, a, b);
+    if (followedByEye) this.guard(updateBooks, undefined, undefined);
+    return result;
   }
 
   /**
@@ -109,7 +111,6 @@ export class KernelCPU extends CachingCPU {
       return handler(kernel, process, a, b);
     } catch (error) {
       this.host.doom = error;
-      process.words[process.at + Field.Copying] = 0;
       process.words[process.at + Field.Gate] = Gate.Closed;
       if ((kernel.header[Header.Lock] & HOLDER) === kernel.lock.holder)
         kernel.header[Header.Lock] = ABANDONED;
@@ -119,6 +120,13 @@ export class KernelCPU extends CachingCPU {
 }
 
 type Handler<A, B, R> = (kernel: Kernel, process: Process, a: A, b: B) => R;
+
+/** A page copy shows in the log and the counters only once somebody has entered the kernel. */
+function updateBooks(kernel: Kernel): void {
+  if (kernel.header[Header.Lent] === 0) return;
+  kernel.enter();
+  kernel.leave();
+}
 
 function launchChild(kernel: Kernel, parent: Process, launch: Launch, copyMem: boolean): boolean {
   const child = spawn(kernel, parent, launch.entry, copyMem);

@@ -1,40 +1,31 @@
 // The page-fault handler. Each call removes one cause and lets the processor walk again, so a write to
 // a freshly forked heap faults twice: once for the table and once for the page.
 
-import {
-  BIT_DIRTY,
-  BIT_PRESENT,
-  BIT_REFERENCED,
-  BIT_WRITE,
-  frameOf,
-  makeEntry,
-  OFFSET_BITS,
-} from '../hardware/paging.js';
-import { awaitCopies, finishCopy } from './copies.js';
-import { PRIVATE } from './heap.js';
+import { BIT_PRESENT, BIT_WRITE, frameOf, OFFSET_BITS } from '../hardware/paging.js';
+import { enterGateLocked } from './gate.js';
 import { EventKind } from './journal.js';
 import type { Kernel } from './kernel.js';
-import { Counter, Field, FrameKind } from './layout.js';
+import { Counter } from './layout.js';
+import { tryCopy } from './loans.js';
 import type { Process } from './process.js';
 import { room } from './room.js';
-import { ownTable, replacePage } from './sharing.js';
-import { enterGateLocked } from './swap/shootdown.js';
-import { entryAt, tableOf } from './tables.js';
+import { ownTable } from './sharing.js';
+import { directoryEntryAt, entryAt, tableOf } from './tables.js';
 
-/** Takes the lock. Returns true if the access should be tried again, and false if it fails. */
+/** May take the lock. Returns true if the access should be tried again, and false if it fails. */
 export function handleFault(kernel: Kernel, process: Process, address: number, write: boolean): boolean {
   const page = address >>> OFFSET_BITS;
   if (page >= process.limit) return refuseAddress(kernel, process, address, write);
+
+  // Without swap, a fault under the process's own table is a write to a page that was shared.
+  const upper = kernel.words[directoryEntryAt(process, page)];
+  if (!kernel.pager && upper & BIT_WRITE && tryCopy(kernel, process, entryAt(frameOf(upper), page)))
+    return true;
 
   kernel.enter();
   const handled = resolve(kernel, process, page, write);
   if (kernel.pager) enterGateLocked(process);
   kernel.leave();
-
-  const source = process.words[process.at + Field.Copying];
-  if (source !== 0) {
-    finishCopy(kernel, process, source, frameOf(kernel.words[entryAt(tableOf(kernel, process, page), page)]));
-  }
   return handled;
 }
 
@@ -59,7 +50,6 @@ function resolve(kernel: Kernel, process: Process, page: number, write: boolean)
   } else if (!write || entry & BIT_WRITE) {
     return true; // A sharer brought the page in while this process waited for the lock.
   } else if (frames.references(frameOf(entry)) === 1) {
-    awaitCopies(kernel, frameOf(entry));
     words[at] = entry | BIT_WRITE;
     kernel.count(process, Counter.CowReuses);
     journal.log(EventKind.Reuse, process.pid, page, frameOf(entry), 0);
@@ -72,14 +62,6 @@ function resolve(kernel: Kernel, process: Process, page: number, write: boolean)
     journal.log(EventKind.RefusedCopy, process.pid, page, 0, 0);
     return false;
   }
-  if (pager) return pager.copyOnWrite(process, table, page);
-
-  const copy = frames.allocate(FrameKind.Data, page);
-  process.set(Field.Copying, frameOf(entry));
-  // Marked now, or the write that follows would have to do it atomically.
-  replacePage(kernel, table, page, makeEntry(copy, PRIVATE | BIT_REFERENCED | BIT_DIRTY));
-  frames.addSoleFrames(table, 1);
-  kernel.count(process, Counter.CowCopies);
-  journal.log(EventKind.Copy, process.pid, page, frameOf(entry), copy);
-  return true;
+  // Without swap: the loans have been recalled, so the next fault can borrow a frame.
+  return pager ? pager.copyOnWrite(process, table, page) : true;
 }

@@ -41,6 +41,17 @@ export class Frames {
     return frame;
   }
 
+  /** Keeps a free frame from being handed out, until it is claimed or put back. */
+  setAside(): number {
+    const frame = this.freeTree.first();
+    this.freeTree.remove(frame);
+    return frame;
+  }
+
+  putBack(frame: number): void {
+    this.freeTree.add(frame);
+  }
+
   /** Takes this particular free frame. */
   claim(frame: number, kind: FrameKind, note: number): void {
     const { header } = this;

@@ -9,7 +9,6 @@ import {
   makeEntry,
   PAGE_DIR_ENTRIES,
 } from '../hardware/paging.js';
-import { awaitCopies } from './copies.js';
 import { EventKind } from './journal.js';
 import type { Kernel } from './kernel.js';
 import { Counter, Field, FrameKind, Header } from './layout.js';
@@ -108,5 +107,4 @@ export function shrink(kernel: Kernel, process: Process, pages: number): void {
       frames.release(table);
     }
   }
-  awaitCopies(kernel, 0);
 }

@@ -2,9 +2,8 @@
 // over it.
 //
 // Locking. One lock guards the allocator, the process table and every change to a directory or table,
-// except the REFERENCED and DIRTY bits that the walk sets. No other lock is taken while it is held. Its
-// holder may wait for a page copy (copies.ts) or for an access (swap/shootdown.ts) to finish; a process
-// in the middle of either never waits for anything.
+// except the REFERENCED and DIRTY bits that the walk sets, and page copies (loans.ts). No other lock is
+// taken while it is held. Its holder may wait at a process's gate (gate.ts), inside which nothing waits.
 
 import { PhysicalMemory } from '../hardware/physical-memory.js';
 import { TLB_BYTES, type Tlb, tlbAt } from '../hardware/tlb.js';
@@ -21,6 +20,7 @@ import {
   PROCESS_MAX,
   type SwapSpace,
 } from './layout.js';
+import { LOAN_BYTES, recallLoans } from './loans.js';
 import { Process } from './process.js';
 import { repair } from './repair.js';
 import { Pager, type PagerOptions } from './swap/pager.js';
@@ -34,6 +34,7 @@ export function createMachine(
     block,
     frames,
     tlbs: new SharedArrayBuffer(PROCESS_MAX * TLB_BYTES),
+    loans: new SharedArrayBuffer(PROCESS_MAX * LOAN_BYTES),
     swap: swap && { ...swap, freeSlots: new SharedArrayBuffer(4 * treeWords(swap.pages)) },
   };
 }
@@ -48,6 +49,7 @@ export class Kernel {
   readonly frames: Frames;
   readonly processes: readonly Process[];
   readonly tlbs: readonly Tlb[];
+  readonly loans: readonly Int32Array[];
   readonly lock: Lock;
   readonly pager: Pager | undefined;
   private readonly tlbMemory: PhysicalMemory;
@@ -63,6 +65,9 @@ export class Kernel {
     this.frames = new Frames(this.layout);
     this.processes = Array.from({ length: PROCESS_MAX }, (_, slot) => new Process(this.layout, slot));
     this.tlbs = this.processes.map(({ slot }) => tlbAt(machine.tlbs, slot));
+    this.loans = this.processes.map(
+      ({ slot }) => new Int32Array(machine.loans, slot * LOAN_BYTES, LOAN_BYTES / 4),
+    );
     this.tlbMemory = new PhysicalMemory(machine.tlbs, PROCESS_MAX);
     this.lock = new Lock(this.header, Header.Lock, holder);
     this.pager = machine.swap && new Pager(this, machine.swap, paging);
@@ -79,8 +84,18 @@ export class Kernel {
     this.journal.forgetEndings();
   }
 
-  /** Takes the lock. If its last holder died with it, puts the kernel in order first. */
+  /** Takes the lock, and brings the books up to date. */
   enter(): void {
+    this.putInOrder(this.lock.acquire());
+  }
+
+  putInOrder(acquired: Acquired): void {
+    if (acquired === Acquired.FromTheDead) repair(this);
+    else if (this.header[Header.Lent] !== 0 && !recallLoans(this)) repair(this);
+  }
+
+  /** Takes the lock, but lets other processes go on copying pages. */
+  enterLeavingLoans(): void {
     if (this.lock.acquire() === Acquired.FromTheDead) repair(this);
   }
 
@@ -96,8 +111,8 @@ export class Kernel {
     this.tlbMemory.zero(process.slot, 1);
   }
 
-  count(process: Process, counter: Counter): void {
-    this.layout.counters[counter]++;
-    process.counters[counter]++;
+  count(process: Process, counter: Counter, times = 1): void {
+    this.layout.counters[counter] += times;
+    process.counters[counter] += times;
   }
 }

@@ -24,6 +24,8 @@ export enum Header {
   Free,
   /** Free frames kept for copies of shared tables: one for each sharer but the first. */
   Reserved,
+  /** Free frames that are on loan, and may hold copies by now: see loans.ts. */
+  Lent,
   /** Frames that hold pages. */
   Data,
   PeakUsed,
@@ -75,9 +77,7 @@ export enum Field {
   Entry,
   Directory,
   Limit,
-  /** The frame that the process is copying outside the lock, or 0. */
-  Copying,
-  /** With swap: see swap/shootdown.ts. */
+  /** See gate.ts. */
   Gate,
 }
 export const FIELDS = 8;
@@ -118,8 +118,9 @@ export interface SwapSpace {
 export interface Machine {
   readonly block: SharedArrayBuffer;
   readonly frames: number;
-  /** One TLB for each process slot. */
+  /** One TLB for each process slot, and one record of a loan. */
   readonly tlbs: SharedArrayBuffer;
+  readonly loans: SharedArrayBuffer;
   readonly swap?: SwapSpace;
 }
 

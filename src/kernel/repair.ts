@@ -5,9 +5,9 @@
 // totals) follows from them. So whatever the dead thread was doing, the cure is to count again.
 
 import { BIT_PRESENT, frameOf, MAX_PAGES, PAGE_DIR_ENTRIES } from '../hardware/paging.js';
-import { awaitCopies } from './copies.js';
 import type { Kernel } from './kernel.js';
 import { FrameKind, Header } from './layout.js';
+import { cancelLoans } from './loans.js';
 import type { Process } from './process.js';
 import { directoryEntryAt, entryAt, tableOf } from './tables.js';
 
@@ -15,6 +15,7 @@ import { directoryEntryAt, entryAt, tableOf } from './tables.js';
 export function repair(kernel: Kernel): void {
   const { words, frames, header } = kernel;
   const live = kernel.liveProcesses();
+  cancelLoans(kernel);
   kernel.pager?.finishMove();
   frames.reset();
 
@@ -45,7 +46,6 @@ export function repair(kernel: Kernel): void {
 
   header[Header.Live] = live.length;
   header[Header.PeakLive] = Math.max(header[Header.PeakLive], live.length);
-  awaitCopies(kernel, 0);
 }
 
 function reference(kernel: Kernel, frame: number, kind: FrameKind, note: number): void {

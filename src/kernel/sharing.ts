@@ -1,6 +1,6 @@
 // Sharing on two levels. A fork shares whole tables, read-only in both directories. The first write
 // under a table copies the table, which leaves its frames shared and read-only; the first write to a
-// page then copies the page (faults.ts). Callers hold the lock.
+// page then copies the page (loans.ts). Callers hold the lock.
 
 import {
   ADDR_MASK,

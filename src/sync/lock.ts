@@ -8,7 +8,8 @@ export const HOLDER = 0xff;
 /** The word's value once its holder has died. */
 export const ABANDONED = 0x200;
 
-const SPINS = 200;
+/** About as long as going to sleep and waking would take. */
+const SPINS = 5000;
 /** Sleepers look again this often, because a thread that dies wakes nobody. */
 const RECHECK_MS = 20;
 

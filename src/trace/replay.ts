@@ -30,7 +30,7 @@ export const BLANK_DISK: Disk = { read: () => true, write: () => true };
 const NOBODY_WATCHING: Host = {
   doom: undefined,
   checkpoint(): void {},
-  beforeEvent(): void {},
+  beforeEvent: () => false,
   prepare(): never {
     throw new Error('a trace starts no processes');
   },

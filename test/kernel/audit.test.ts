@@ -48,6 +48,7 @@ const CORRUPTIONS = {
   'the number of free frames': (b) => put(b.header, Header.Free, (count) => count + 1),
   'the number of data frames': (b) => put(b.header, Header.Data, (count) => count + 1),
   'the number of reserved frames': (b) => put(b.header, Header.Reserved, () => 0),
+  'the number of frames on loan': (b) => put(b.header, Header.Lent, () => 1),
   'the number of live processes': (b) => put(b.header, Header.Live, () => 1),
   'the recorded peak': (b) => put(b.header, Header.PeakUsed, () => 5),
 };

@@ -1,6 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { lineFor } from '../../src/hardware/tlb.ts';
-import { Field } from '../../src/kernel/layout.ts';
+import { Gate, leaveGate } from '../../src/kernel/gate.ts';
+import { Field, Header } from '../../src/kernel/layout.ts';
 import { boot, PAGE } from '../support/rig.ts';
 
 function forked(frames, pages, options) {
@@ -90,13 +91,31 @@ test.each([
   const { rig, parent, child } = forked(32, 4);
   child.WriteInt(0, 7);
   const copier = rig.processes.get(child);
-  copier.set(Field.Copying, rig.entries(parent, 0)[1] >>> 12);
-  const wait = vi.spyOn(Atomics, 'wait').mockImplementation(() => copier.set(Field.Copying, 0));
+  copier.set(Field.Gate, Gate.Inside);
+  const wait = vi.spyOn(Atomics, 'wait').mockImplementation(() => leaveGate(copier));
   act(parent);
   const waits = wait.mock.calls.length;
   wait.mockRestore();
-  copier.set(Field.Copying, 0);
+  leaveGate(copier);
   expect(waits).toBe(1);
+});
+
+test('frames that one process has borrowed and not used are there for another', () => {
+  const { rig, parent, child } = forked(64, 20);
+  rig.hog(10);
+  for (let page = 0; page < 4; page++) child.WriteInt(page * PAGE, 7);
+  expect(rig.kernel.header[Header.Lent]).toBeGreaterThan(1);
+  const written = [4, 5, 6, 7, 8, 9, 10].map((page) => parent.WriteInt(page * PAGE, 8));
+  expect(written).toEqual([true, true, true, true, true, true, false]);
+  expect(rig.faults).toMatchObject({ cowCopies: 10, outOfMemory: 1 });
+});
+
+test('a long run of copies seldom takes the lock', () => {
+  const { rig, child } = forked(2100, 1000);
+  const acquire = vi.spyOn(rig.kernel.lock, 'acquire');
+  for (let page = 0; page < 1000; page++) child.WriteInt(page * PAGE, 7);
+  expect(acquire.mock.calls.length).toBeLessThan(30);
+  expect(rig.faults.cowCopies).toBe(1000);
 });
 
 test('pages are copied and zeroed outside the lock', () => {

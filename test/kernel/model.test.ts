@@ -39,9 +39,9 @@ class Model {
 
   /** An I/O error may turn any success into a failure. Returns whether the call took effect. */
   outcome(call, expected) {
-    const errors = this.rig.faults.ioErrors;
+    const errors = this.rig.ioErrors;
     const result = call();
-    expect(result).toBe(expected && this.rig.faults.ioErrors === errors);
+    expect(result).toBe(expected && this.rig.ioErrors === errors);
     return result;
   }
 
@@ -72,15 +72,23 @@ class Model {
   }
 
   read(cpu, heap, { page, last }) {
-    const errors = this.rig.faults.ioErrors;
+    const errors = this.rig.ioErrors;
     const value = cpu.ReadInt(page * PAGE + last * 4092);
-    expect(value).toBe(this.rig.faults.ioErrors === errors ? heap.words[2 * page + last] : undefined);
+    expect(value).toBe(this.rig.ioErrors === errors ? heap.words[2 * page + last] : undefined);
   }
 
   /** Touches enough pages to cause evictions. */
   sweep(cpu, heap, { value, last }) {
     for (let page = 0; page < 14; page++)
       this[value % 2 ? 'read' : 'write'](cpu, heap, { page, last, value: value + page });
+  }
+
+  /** All write in turn, with no audit between, so that several have frames on loan at once. */
+  chorus(_cpu, _heap, { page, last, value }) {
+    for (let next = page; next < page + 4; next++) {
+      for (const [cpu, heap] of this.heaps)
+        this.write(cpu, heap, { page: next, last, value: value + cpu.pid });
+    }
   }
 
   fork(cpu, heap, { value }) {
@@ -99,7 +107,7 @@ class Model {
   step(step) {
     const [cpu, heap] = [...this.heaps][step.who % this.heaps.size];
     this.rig.disk.broken = step.diskFails;
-    const mortal = step.diesAfter !== null && step.kind !== 'exit' && this.heaps.size > 1;
+    const mortal = step.diesAfter !== null && !['exit', 'chorus'].includes(step.kind) && this.heaps.size > 1;
     if (!diesDuring(this.rig.kernel, mortal ? step.diesAfter : -1, () => this[step.kind](cpu, heap, step)))
       return;
 
@@ -140,11 +148,11 @@ const DEATH = new Error('the thread dies here');
 function diesDuring(kernel, calls, act) {
   let left = calls;
   const victims = [
-    [kernel.frames, ['claim', 'sharePage', 'shareTable', 'release', 'addSoleFrames']],
+    [kernel.frames, ['claim', 'sharePage', 'shareTable', 'release', 'addSoleFrames', 'setAside']],
     [kernel.frames.freeTree, ['add', 'remove']],
     [kernel.memory, ['zero', 'copy']],
     [kernel.journal, ['log']],
-    [Atomics, ['store', 'and']],
+    [Atomics, ['store', 'and', 'compareExchange']],
   ].flatMap(([object, names]) => names.map((name) => [object, name, object[name]]));
   for (const [object, name, real] of victims) {
     object[name] = (...args) => {
@@ -178,6 +186,7 @@ function programs(page) {
       'read',
       'read',
       'sweep',
+      'chorus',
       'fork',
       'exit',
     ),

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
+import { Gate, leaveGate } from '../../src/kernel/gate.ts';
 import { Field } from '../../src/kernel/layout.ts';
-import { Gate } from '../../src/kernel/swap/shootdown.ts';
 import { POLICY_NAMES } from '../../src/runtime/options.ts';
 import { boot, PAGE } from '../support/rig.ts';
 
@@ -76,7 +76,7 @@ test('an eviction waits for an access that is under way', () => {
   rig.processes.get(other).set(Field.Gate, Gate.Inside);
   const wait = vi.spyOn(Atomics, 'wait').mockImplementation(() => {
     rig.kernel.words[word] = 2;
-    rig.processes.get(other).set(Field.Gate, Gate.Open);
+    leaveGate(rig.processes.get(other));
   });
   rig.init.SetMemLimit(20);
   writeAll(rig.init, 20, 100);

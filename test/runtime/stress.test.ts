@@ -81,3 +81,24 @@ test('two sharers that write the same pages at once need one copy of each, and o
   expect(problems).toEqual([]);
   expect(new Set(runs.map(({ faults }) => faults.cowCopies))).toEqual(new Set([200]));
 });
+
+test('four sharers that write the same pages at once make three copies of each, and keep their own data', async () => {
+  const { problems, runs } = await runSource(
+    `const all = new Barrier(4), PAGES = 3000;
+    function race(cpu) {
+      all.wait();
+      for (let page = 0; page < PAGES; page++) assert(cpu.WriteInt(page * 4096, cpu.pid));
+      for (let page = 0; page < PAGES; page++) assert(cpu.ReadInt(page * 4096) === cpu.pid && cpu.ReadInt(page * 4096 + 4092) === page);
+      all.wait();
+    }
+    for (let round = 0; round < ${LONG ? 3000 : 100}; round++) MemMgr((cpu) => {
+      cpu.SetMemLimit(PAGES);
+      for (let page = 0; page < PAGES; page++) cpu.WriteInt(page * 4096 + 4092, page);
+      for (let child = 0; child < 3; child++) cpu.NewProcess(null, race, true);
+      race(cpu);
+    }, { pages: 4 * PAGES + 100 });`,
+    { audit: true },
+  );
+  expect(problems).toEqual([]);
+  expect(new Set(runs.map(({ faults }) => faults.cowCopies))).toEqual(new Set([9000]));
+});

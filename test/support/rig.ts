@@ -4,6 +4,7 @@ import { expect, onTestFinished } from 'vitest';
 import { audit } from '../../src/kernel/audit.ts';
 import { Ending, Journal } from '../../src/kernel/journal.ts';
 import { createMachine, Kernel } from '../../src/kernel/kernel.ts';
+import { Counter } from '../../src/kernel/layout.ts';
 import { createInit } from '../../src/kernel/lifecycle.ts';
 import { createCPU } from '../../src/kernel/swap/swapping-cpu.ts';
 import { usageOf } from '../../src/kernel/usage.ts';
@@ -52,7 +53,7 @@ export class Rig {
     const host = {
       doom: undefined,
       checkpoint() {},
-      beforeEvent() {},
+      beforeEvent: () => false,
       prepare: () => ({ entry: 0, start: (child) => this.adopt(child) }),
     };
     this.newest = createCPU(this.kernel, process, host);
@@ -70,16 +71,27 @@ export class Rig {
     this.processes.delete(cpu);
   }
 
+  /** The kernel, with every loan settled. */
+  get books() {
+    this.kernel.enter();
+    this.kernel.leave();
+    return this.kernel;
+  }
+
   usage(cpu) {
-    return usageOf(this.kernel, this.processes.get(cpu));
+    return usageOf(this.books, this.processes.get(cpu));
   }
 
   get available() {
-    return this.kernel.frames.available;
+    return this.books.frames.available;
   }
 
   get faults() {
-    return figuresOf(this.kernel, 0).faults;
+    return figuresOf(this.books, 0).faults;
+  }
+
+  get ioErrors() {
+    return this.kernel.layout.counters[Counter.IoErrors];
   }
 
   /** A process that takes all frames but `left`. */
@@ -97,7 +109,7 @@ export class Rig {
   }
 
   expectSound() {
-    expect(audit(this.machine)).toEqual({ leaked: 0, findings: [] });
+    expect(audit(this.books.machine)).toEqual({ leaked: 0, findings: [] });
   }
 
   expectCleanEnd() {

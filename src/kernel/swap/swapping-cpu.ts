@@ -1,17 +1,17 @@
 import { BIT_PRESENT, frameOf, OFFSET_BITS } from '../../hardware/paging.js';
 import { type Host, KernelCPU } from '../cpu.js';
+import { enterGateLocked, Gate, leaveGate, tryEnterGate } from '../gate.js';
 import type { Kernel } from '../kernel.js';
 import { Field } from '../layout.js';
 import type { Process } from '../process.js';
 import { entryAt, tableOf } from '../tables.js';
-import { enterGateLocked, Gate, leaveGate, tryEnterGate } from './shootdown.js';
 
 /** The right kind of `cpu` for this kernel. Without swap, accesses pay nothing for it. */
 export function createCPU(kernel: Kernel, process: Process, host: Host): KernelCPU {
   return kernel.pager ? new SwappingCPU(kernel, process, host) : new KernelCPU(kernel, process, host);
 }
 
-/** A `cpu` whose pages can be taken away at any time: each access passes the gate of shootdown.ts. */
+/** A `cpu` whose pages can be taken away at any time: each access passes the gate: see shootdown.ts. */
 class SwappingCPU extends KernelCPU {
   private readonly reportsUses = this.kernel.pager?.policy.used !== undefined;
 

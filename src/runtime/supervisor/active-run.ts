@@ -4,6 +4,7 @@ import { closeSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Ending } from '../../kernel/journal.js';
 import { Kernel } from '../../kernel/kernel.js';
+import { Header } from '../../kernel/layout.js';
 import { destroy } from '../../kernel/lifecycle.js';
 import { releaseDeadThread, tryInKernel } from '../../kernel/outside.js';
 import { type Run, type Shared, SUPERVISOR } from '../shared/protocol.js';
@@ -71,6 +72,11 @@ export class ActiveRun {
       }),
     );
     return problem;
+  }
+
+  /** Page copies show in the counters and the log only once somebody has entered the kernel. */
+  updateBooks(): void {
+    this.visit((kernel) => kernel.header[Header.Lent] !== 0 && tryInKernel(kernel, () => {}));
   }
 
   /** Makes every next access a full walk, which is where a process notices a pause. */

@@ -159,6 +159,10 @@ export class Session {
     void this.finish();
   }
 
+  private failCorrupt(error: unknown): void {
+    this.fail({ kind: 'audit', message: `the kernel's state is corrupt: ${(error as Error).message}` });
+  }
+
   private onMessage(message: ThreadMessage): void {
     switch (message.type) {
       case 'run-start':
@@ -216,9 +220,7 @@ export class Session {
     if (active) {
       const reaping = active
         .reap(slot, ending)
-        .catch((error) =>
-          this.fail({ kind: 'audit', message: `the kernel's state is corrupt: ${error.message}` }),
-        )
+        .catch((error) => this.failCorrupt(error))
         .finally(() => this.reapings.delete(reaping));
       this.reapings.add(reaping);
     }
@@ -287,6 +289,11 @@ export class Session {
     const { active, options } = this;
     // Again at each tick, because a process may have refilled a line just as it was flushed.
     if (this.pacer.paused) active?.flushTlbs();
+    try {
+      active?.updateBooks();
+    } catch (error) {
+      this.failCorrupt(error);
+    }
     if (this.deadlocks.check()) {
       this.report({
         kind: 'deadlock',

@@ -175,8 +175,10 @@ export class Seat implements Host, Waiter {
     if (this.control.pace === Pace.Paused) this.hold(false);
   }
 
-  beforeEvent(): void {
-    if (this.control.pace !== Pace.Free) this.hold(true);
+  beforeEvent(): boolean {
+    if (this.control.pace === Pace.Free) return false;
+    this.hold(true);
+    return true;
   }
 
   private hold(forEvent: boolean): void {

@@ -19,7 +19,11 @@ const JOBS = {
       for (let at = 0; at < WORDS; at++) must(bare[at] === at);
     }
   },
-  cow(cpu: CCPU): void {
+  cowApart(cpu: CCPU, _bare: Uint32Array, index: number): void {
+    const first = (1 + 2 * index) * PAGES;
+    for (let page = first; page < first + 2 * PAGES; page++) must(cpu.WriteInt(page * 4096, 1));
+  },
+  cowSame(cpu: CCPU): void {
     for (let page = PAGES; page < 5 * PAGES; page++) must(cpu.WriteInt(page * 4096, 1));
   },
 };
@@ -35,7 +39,7 @@ function timeOf(cpu: CCPU, name: keyof typeof JOBS, count: number): number {
     for (let page = 0; page < PAGES; page++) must(cpu.WriteInt(page * 4096, 1));
     start.wait();
     spans[index] = clock();
-    JOBS[name](cpu, bares[index]);
+    JOBS[name](cpu, bares[index], index);
     spans[count + index] = clock();
     end.wait();
     must(cpu.SetMemLimit(0));
