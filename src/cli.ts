@@ -57,16 +57,18 @@ function print(text: string): void {
   process.stdout.write(text);
 }
 
-try {
+async function main(): Promise<void> {
   const command = parseCommand(process.argv.slice(2));
   if (command.kind === 'workload') await workload(command);
   else if (command.kind === 'trace') await trace(command);
   else if (command.kind === 'list') print(workloadList());
   else if (command.kind === 'help') print(HELP);
   else print(`${JSON.parse(readFileSync(join(packageFolder(), 'package.json'), 'utf8')).version}\n`);
-} catch (error) {
-  // A path that the system refuses is the user's to mend as well.
-  if (!(error instanceof UsageError) && !(error as NodeJS.ErrnoException).syscall) throw error;
-  process.stderr.write(safeText(`memtop: ${(error as Error).message}\nSee memtop --help.\n`, false));
-  process.exitCode = 2;
 }
+
+main().catch((error: NodeJS.ErrnoException) => {
+  // A path that the system refuses is the user's to mend as well.
+  if (!(error instanceof UsageError) && !error.syscall) throw error;
+  process.stderr.write(safeText(`memtop: ${error.message}\nSee memtop --help.\n`, false));
+  process.exitCode = 2;
+});

@@ -1,11 +1,12 @@
 // The monitor's life on a terminal: taking it over, and giving it back however things end.
 
+import { once } from 'node:events';
 import { openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
 import { Lab } from '../monitor/lab.js';
 import type { Job } from '../runtime/supervisor/job.js';
+import type * as screen from '../ui/show.js';
 import type { Commands } from '../ui/state/keys.js';
-import { Terminal } from '../ui/terminal/terminal.js';
 import { dieOf, exit, onEndingSignal, statusAfter } from './exit.js';
 import type { Settings } from './flags.js';
 import { problemText, summaryText } from './summary-text.js';
@@ -26,8 +27,12 @@ function localeIsUtf8(): boolean {
 
 export async function runInteractive(job: Job, settings: Settings, keyboard: ReadStream): Promise<void> {
   const theme = { ascii: settings.ascii || !localeIsUtf8(), color: !process.env.NO_COLOR };
-  const lab = new Lab(job, settings.session, settings.watch);
+  const { show, Terminal } = (await import('#screen' as string)) as typeof screen;
   const terminal = new Terminal(keyboard, process.stdout);
+  // The workload waits for the first frame, which its compiler and its threads would hold up.
+  const shown = once(terminal, 'frame');
+  const load: Job['load'] = (onSource) => shown.then(() => job.load(onSource));
+  const lab = new Lab({ ...job, load }, settings.session, settings.watch);
 
   let quitting = false;
   const quit = async (status?: number): Promise<void> => {
@@ -68,9 +73,6 @@ export async function runInteractive(job: Job, settings: Settings, keyboard: Rea
     suspend,
     repaint: () => terminal.repaint(),
   };
-  // The workload is compiled and its thread boots while Ink loads.
-  const { show } = await import('../ui/show.js');
-  if (quitting) return;
   terminal.enter();
   await show(terminal, { source: lab, commands, theme, intervalMs: settings.intervalMs }).catch(crash);
 }

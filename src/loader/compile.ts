@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { bundle, LoadError } from './bundle.js';
-import { instrument } from './instrument.js';
+import type * as instrumenter from './instrument.js';
 import type { Program } from './program.js';
 
 /** Rejects with a `LoadError` if the workload does not compile. */
@@ -9,5 +10,8 @@ export async function compile(file: string, onSource: (path: string) => void = (
   onSource(resolve(file));
   if (!existsSync(file)) throw new LoadError(`${file}: no such file`);
   const path = realpathSync(file);
-  return instrument(path, await bundle(path, onSource));
+  const bundling = bundle(path, onSource);
+  // The parser is large, so it is loaded only now, while the bundler's process starts.
+  const { instrument } = createRequire(import.meta.url)('#instrument') as typeof instrumenter;
+  return instrument(path, await bundling);
 }

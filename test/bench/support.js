@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
-export const CLI = pathOf('../../dist/cli.js');
+export const CLI = pathOf('../../dist/cli.cjs');
 export const workload = (name) => pathOf(`workloads/${name}.ts`);
 
 export const scratch = mkdtempSync(join(tmpdir(), 'memtop-bench-'));

@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { run } from '../../src/index.ts';
 import { workloadFile } from './files.ts';
 
-export const CLI = resolve('dist/cli.js');
+export const CLI = resolve('dist/cli.cjs');
 
 export async function runFile(file, options = {}) {
   let output = '';

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -15,7 +14,7 @@ export interface Disk {
  * once, so the file goes when the descriptor does, however the program ends.
  */
 export function openSwapFile(): number {
-  const path = join(tmpdir(), `memtop-${randomUUID()}.swap`);
+  const path = join(tmpdir(), `memtop-${crypto.randomUUID()}.swap`);
   try {
     const descriptor = fs.openSync(path, 'wx+', 0o600);
     fs.unlinkSync(path);

@@ -1,22 +1,30 @@
-import stringWidth from 'string-width';
+import { createRequire } from 'node:module';
+import type stringWidth from 'string-width';
 
 /** ASCII, and the arrows, lines and blocks of the theme: one column each, in every terminal. */
 const NARROW = /^[ -~·…←-↓─-▟▪]*$/;
+// Both take tens of milliseconds to load, and most screens need neither.
 let segmenter: Intl.Segmenter | undefined;
+let measure: typeof stringWidth | undefined;
 
 export function isNarrow(text: string): boolean {
   return NARROW.test(text);
 }
 
 export function widthOf(text: string): number {
-  return isNarrow(text) ? text.length : stringWidth(text);
+  if (isNarrow(text)) return text.length;
+  measure ??= createRequire(import.meta.url)('#string-width').default as typeof stringWidth;
+  return measure(text);
 }
 
-/** Each character as the eye sees it, with its width in columns. */
-export function graphemes(text: string): [text: string, width: number][] {
-  if (isNarrow(text)) return Array.from(text, (character) => [character, 1]);
+/** Visits each character as the eye sees it, with its width in columns. */
+export function graphemes(text: string, visit: (character: string, width: number) => void): void {
+  if (isNarrow(text)) {
+    for (let at = 0; at < text.length; at++) visit(text[at], 1);
+    return;
+  }
   segmenter ??= new Intl.Segmenter();
-  return Array.from(segmenter.segment(text), ({ segment }) => [segment, widthOf(segment)]);
+  for (const { segment } of segmenter.segment(text)) visit(segment, widthOf(segment));
 }
 
 /** The longest start of `text` that fits in `columns`. */
@@ -24,11 +32,10 @@ export function takeColumns(text: string, columns: number): string {
   if (isNarrow(text)) return text.slice(0, Math.max(0, columns));
   let taken = '';
   let left = columns;
-  for (const [character, width] of graphemes(text)) {
+  graphemes(text, (character, width) => {
     left -= width;
-    if (left < 0) break;
-    taken += character;
-  }
+    if (left >= 0) taken += character;
+  });
   return taken;
 }
 

@@ -1,45 +1,12 @@
 // Turns Ink's whole frames into the few bytes that change the last frame into this one.
 
-import { graphemes, isNarrow } from '../draw/width.js';
-
-/** A wide character's second cell has no text. `style` is a list of SGR codes, ready to send. */
-interface Cell {
-  readonly text: string;
-  readonly style: string;
-}
+import { type Cell, cellsOf } from '../draw/cells.js';
+import { isNarrow } from '../draw/width.js';
 
 const BLANK: Cell = { text: ' ', style: '' };
 const ESC = '\x1b';
-const SGR = new RegExp(`${ESC}\\[([\\d;]*)m`);
 /** Unchanged cells are written again if that is shorter than a jump over them. */
 const JUMP_BYTES = 4;
-
-function parse(line: string): Cell[] {
-  const cells: Cell[] = [];
-  let codes: number[] = [];
-  for (const [index, part] of line.split(SGR).entries()) {
-    if (index % 2 === 1) {
-      for (const code of part.split(';')) codes = applyCode(codes, Number(code));
-      continue;
-    }
-    const codeList = codes.join(';');
-    for (const [text, width] of graphemes(part)) {
-      // A space looks the same in every style but inverse video.
-      const style = text === ' ' && !codes.includes(7) ? '' : codeList;
-      if (width > 0) cells.push({ text, style });
-      for (let column = 1; column < width; column++) cells.push({ text: '', style });
-    }
-  }
-  return cells;
-}
-
-function applyCode(codes: number[], code: number): number[] {
-  if (code === 0) return [];
-  if (code === 22) return codes.filter((set) => set > 2);
-  if (code === 27) return codes.filter((set) => set !== 7);
-  const others = codes.filter((set) => set !== code && (code < 30 || set < 30));
-  return code === 39 ? others : [...others, code].sort((a, b) => a - b);
-}
 
 export class CellDiff {
   private lines: string[] = [];
@@ -58,7 +25,7 @@ export class CellDiff {
     for (let row = 0; row < height; row++) {
       const line = lines[row] ?? '';
       if (line === this.lines[row]) continue;
-      const cells = parse(line);
+      const cells = cellsOf(line);
       // Terminals disagree on the width of unusual characters, so a line that has any is written whole.
       const patchable = this.rows[row]?.every(({ text }) => text !== '' && isNarrow(text));
       if (!patchable) bytes += `${ESC}[${row + 1}H${this.setStyle('')}${ESC}[K`;

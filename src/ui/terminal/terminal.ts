@@ -22,7 +22,7 @@ const MOST_IN_FLIGHT = 4;
 const ASK_AGAIN_MS = 2000;
 const CLOSE_PATIENCE_MS = 700;
 
-export class Terminal extends EventEmitter<{ resize: []; hangup: []; settled: [] }> {
+export class Terminal extends EventEmitter<{ frame: []; resize: []; hangup: []; settled: [] }> {
   /** For Ink, in place of the real streams. */
   readonly inkOutput: NodeJS.WriteStream;
   readonly inkInput: NodeJS.ReadStream;
@@ -143,6 +143,7 @@ export class Terminal extends EventEmitter<{ resize: []; hangup: []; settled: []
     }
     const bytes = this.diff.update(this.frame, this.size.height);
     if (bytes) this.request(bytes);
+    this.emit('frame');
   }
 
   private request(bytes: string): void {
