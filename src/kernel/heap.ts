@@ -46,9 +46,11 @@ function grow(kernel: Kernel, process: Process, pages: number): boolean {
     return false;
   }
 
+  if (old % PAGE_DIR_ENTRIES !== 0) ownTable(kernel, process, old);
+  // All tables first: side by side, their records take a fork few cache lines to count up.
+  for (let index = tablesFor(old); index < tablesFor(pages); index++)
+    addTable(kernel, process, index * PAGE_DIR_ENTRIES);
   for (let page = old; page < pages; ) {
-    if (page % PAGE_DIR_ENTRIES === 0) addTable(kernel, process, page);
-    else ownTable(kernel, process, page);
     const table = tableOf(kernel, process, page);
     const end = Math.min(pages, (page | 1023) + 1);
     if (pager) {

@@ -4,26 +4,33 @@
 
 import type { Kernel } from '../../kernel/kernel.js';
 import { Header, PROCESS_MAX } from '../../kernel/layout.js';
-import { Activity, type ThreadTable } from '../shared/thread-table.js';
+import { spinBriefly } from '../../sync/spin.js';
+import { Activity } from '../shared/thread-table.js';
+import type { Seat } from './seat.js';
 
 const PATIENCE_MS = 5;
 const RECHECK_MS = 0.05;
 
 /** Waits a moment if the next process would need a new thread, and one that is running might end. */
-export function awaitUsedThread(kernel: Kernel, threads: ThreadTable, ownSlot: number): void {
-  if (!isWorthWaiting(kernel, threads, ownSlot)) return;
+export function awaitUsedThread(kernel: Kernel, seat: Seat): void {
+  const { header } = kernel;
+  const live = Atomics.load(header, Header.Live);
+  if (!isWorthWaiting(kernel, seat)) return;
   const deadline = performance.now() + PATIENCE_MS;
-  do Atomics.wait(kernel.header, Header.Live, kernel.header[Header.Live], RECHECK_MS);
-  while (isWorthWaiting(kernel, threads, ownSlot) && performance.now() < deadline);
+  spinBriefly(header, Header.Live, live, seat.hasCoreToSpare());
+  while (isWorthWaiting(kernel, seat) && performance.now() < deadline) {
+    Atomics.wait(header, Header.Live, header[Header.Live], RECHECK_MS);
+  }
 }
 
-function isWorthWaiting({ processes }: Kernel, { slots }: ThreadTable, ownSlot: number): boolean {
+function isWorthWaiting({ processes }: Kernel, { shared, data }: Seat): boolean {
+  const { slots } = shared.threads;
   let free = 1;
   while (free < PROCESS_MAX && processes[free].pid !== 0) free++;
   if (free === PROCESS_MAX || slots[free].hasThread) return false;
   for (let slot = 1; slot < free; slot++) {
     const { activity } = slots[slot];
-    if (slot !== ownSlot && (activity === Activity.Running || activity === Activity.Idle)) return true;
+    if (slot !== data.slot && (activity === Activity.Running || activity === Activity.Idle)) return true;
   }
   return false;
 }

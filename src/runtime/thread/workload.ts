@@ -113,7 +113,7 @@ export class Workload implements Guest {
     checkEntryPoint('NewProcess', unbound(entryPoint));
     const parcel = pack(this.realm, this.stacks.positions, entryPoint, processArg);
     const { run, kernel } = this.seat.joined as NonNullable<Seat['joined']>;
-    awaitUsedThread(kernel, this.seat.shared.threads, this.seat.data.slot);
+    awaitUsedThread(kernel, this.seat);
     return { entry: entryOf(entryPoint), start: (child) => this.channels.send(run, child, parcel) };
   }
 
