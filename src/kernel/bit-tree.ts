@@ -14,6 +14,10 @@ function levelOffsets(size: number): number[] {
   return offsets;
 }
 
+function lowestBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
+}
+
 export function treeWords(size: number): number {
   return levelOffsets(size).pop() as number;
 }
@@ -57,6 +61,21 @@ export class BitTree {
     }
   }
 
+  /** Moves the smallest members into `into[from]` up to `into[to]`, with one descent for each word of them. */
+  take(into: Int32Array, from: number, to: number): void {
+    const { words } = this;
+    for (let at = from; at < to; ) {
+      const word = this.first() >> 5;
+      let bits = words[word];
+      do {
+        into[at++] = (word << 5) | lowestBit(bits);
+        bits &= bits - 1;
+      } while (bits !== 0 && at < to);
+      words[word] = bits;
+      this.remove(into[at - 1]); // For the levels above.
+    }
+  }
+
   /** The smallest member, or -1 if there is none. */
   first(): number {
     const { words, levels } = this;
@@ -64,7 +83,7 @@ export class BitTree {
     for (let level = levels.length - 1; level >= 0; level--) {
       const word = words[levels[level] + number];
       if (word === 0) return -1;
-      number = (number << 5) | (31 - Math.clz32(word & -word));
+      number = (number << 5) | lowestBit(word);
     }
     return number;
   }

@@ -41,11 +41,9 @@ export class Frames {
     return frame;
   }
 
-  /** Keeps a free frame from being handed out, until it is claimed or put back. */
-  setAside(): number {
-    const frame = this.freeTree.first();
-    this.freeTree.remove(frame);
-    return frame;
+  /** Puts free frames in `into[from]` up to `into[to]`. Each must then be given a use, or put back. */
+  setAside(into: Int32Array, from: number, to: number): void {
+    this.freeTree.take(into, from, to);
   }
 
   putBack(frame: number): void {
@@ -54,8 +52,13 @@ export class Frames {
 
   /** Takes this particular free frame. */
   claim(frame: number, kind: FrameKind, note: number): void {
-    const { header } = this;
     this.freeTree.remove(frame);
+    this.use(frame, kind, note);
+  }
+
+  /** Gives a frame that was set aside its first reference. */
+  use(frame: number, kind: FrameKind, note: number): void {
+    const { header } = this;
     this.records[frame] = (note << NOTE_SHIFT) | (kind << KIND_SHIFT) | 1;
     if (kind === FrameKind.Data) header[Header.Data]++;
     const used = this.total - --header[Header.Free];

@@ -58,8 +58,11 @@ function grow(kernel: Kernel, process: Process, pages: number): boolean {
       continue;
     }
     frames.addSoleFrames(table, end - page);
-    for (; page < end; page++) {
-      words[entryAt(table, page)] = makeEntry(frames.allocate(FrameKind.Data, page), PRIVATE);
+    let at = entryAt(table, page);
+    frames.setAside(words, at, at + end - page);
+    for (; page < end; page++, at++) {
+      frames.use(words[at], FrameKind.Data, page);
+      words[at] = makeEntry(words[at], PRIVATE);
     }
   }
   process.set(Field.Limit, pages);

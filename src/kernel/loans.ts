@@ -15,7 +15,6 @@ import { Counter, FrameKind, Header, REFERENCES_MASK } from './layout.js';
 import type { Process } from './process.js';
 import { anyTableHolding, tableOf } from './tables.js';
 
-const MOST_FRAMES = 62;
 export const LOAN_BYTES = 512;
 
 /** The words of a process's loan. */
@@ -26,9 +25,11 @@ enum Loan {
   Midway,
   /** How many frames the last loan used. The next has twice as many. */
   LastUsed,
-  /** For each frame: its number, and the frame that it is a copy of, negated if one sharer was left. */
-  Rows,
+  /** The frames, and for each the frame that it is a copy of, negated if one sharer was left. */
+  Frames,
+  Sources = 66,
 }
+const MOST_FRAMES = Loan.Sources - Loan.Frames;
 
 /**
  * Copies the page of the entry at word `at`, in a table that is the process's own. Returns false if that
@@ -45,16 +46,17 @@ export function tryCopy(kernel: Kernel, process: Process, at: number): boolean {
   // Until the entry is changed the count reads 1, which keeps other sharers from doing the same at once.
   const record = records[source];
   const others = (record & REFERENCES_MASK) - 1;
-  const row = Loan.Rows + 2 * loan[Loan.Used];
+  const index = loan[Loan.Used];
+  const copy = loan[Loan.Frames + index];
   loan[Loan.Midway] = 1;
   const won = others > 0 && Atomics.compareExchange(records, source, record, record - others) === record;
   if (won) {
     // Marked now, or the write that follows would have to do it atomically.
-    words[at] = makeEntry(loan[row], PRIVATE | BIT_REFERENCED | BIT_DIRTY);
+    words[at] = makeEntry(copy, PRIVATE | BIT_REFERENCED | BIT_DIRTY);
     if (others > 1) Atomics.store(records, source, record - 1);
-    loan[row + 1] = others > 1 ? source : -source;
+    loan[Loan.Sources + index] = others > 1 ? source : -source;
     loan[Loan.Used]++;
-    memory.copy(source, loan[row]);
+    memory.copy(source, copy);
   }
   loan[Loan.Midway] = 0;
   leaveGate(process);
@@ -69,7 +71,7 @@ function renew(kernel: Kernel, process: Process): boolean {
   settle(kernel, process);
   const wanted = Math.max(1, Math.min(2 * loan[Loan.LastUsed], MOST_FRAMES));
   const size = Math.min(wanted, frames.available - header[Header.Lent]);
-  for (let index = 0; index < size; index++) loan[Loan.Rows + 2 * index] = frames.setAside();
+  frames.setAside(loan, Loan.Frames, Loan.Frames + size);
   loan[Loan.Size] = size;
   header[Header.Lent] += size;
   if (size > 0) enterGateLocked(process);
@@ -84,16 +86,17 @@ function settle(kernel: Kernel, process: Process): void {
   const [size, used] = [loan[Loan.Size], loan[Loan.Used]];
   if (size === 0) return;
   close(kernel, process);
-  for (let row = Loan.Rows; row < Loan.Rows + 2 * used; row += 2) {
-    const source = Math.abs(loan[row + 1]);
+  for (let index = 0; index < used; index++) {
+    const copy = loan[Loan.Frames + index];
+    const source = Math.abs(loan[Loan.Sources + index]);
     const page = frames.page(source);
-    frames.claim(loan[row], FrameKind.Data, page);
+    frames.use(copy, FrameKind.Data, page);
     frames.addSoleFrames(tableOf(kernel, process, page), 1);
-    if (loan[row + 1] < 0)
+    if (loan[Loan.Sources + index] < 0)
       frames.addSoleFrames(anyTableHolding(kernel, page, makeEntry(source, BIT_PRESENT)), 1);
-    journal.log(EventKind.Copy, process.pid, page, source, loan[row]);
+    journal.log(EventKind.Copy, process.pid, page, source, copy);
   }
-  for (let index = used; index < size; index++) frames.putBack(loan[Loan.Rows + 2 * index]);
+  for (let index = used; index < size; index++) frames.putBack(loan[Loan.Frames + index]);
 }
 
 /** Counts a loan's copies, and forgets it. */

@@ -23,6 +23,21 @@ test('the bit tree always finds its smallest member', () => {
   );
 });
 
+test('the bit tree gives up its smallest members in order, across words and levels', () => {
+  fc.assert(
+    fc.property(fc.uniqueArray(fc.nat(1100), { size: 'large' }), fc.nat(), (members, any) => {
+      const tree = new BitTree(new Int32Array(treeWords(1101)), 1101);
+      for (const member of members) tree.add(member);
+      const taken = new Int32Array(any % (members.length + 1));
+      tree.take(taken, 0, taken.length);
+      expect([...taken, tree.first()]).toEqual(
+        [...members.sort((a, b) => a - b), -1].slice(0, taken.length + 1),
+      );
+    }),
+    effort(100),
+  );
+});
+
 test.each([16, 17, 1000, 8192, 2 ** 20])(
   'the kernel of a block of %i frames keeps to 8 frames plus 0.2%%',
   (frames) => {

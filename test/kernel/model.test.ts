@@ -148,7 +148,7 @@ const DEATH = new Error('the thread dies here');
 function diesDuring(kernel, calls, act) {
   let left = calls;
   const victims = [
-    [kernel.frames, ['claim', 'sharePage', 'shareTable', 'release', 'addSoleFrames', 'setAside']],
+    [kernel.frames, ['use', 'sharePage', 'shareTable', 'release', 'addSoleFrames', 'setAside']],
     [kernel.frames.freeTree, ['add', 'remove']],
     [kernel.memory, ['zero', 'copy']],
     [kernel.journal, ['log']],
