@@ -110,6 +110,22 @@ test('frames that one process has borrowed and not used are there for another', 
   expect(rig.faults).toMatchObject({ cowCopies: 10, outOfMemory: 1 });
 });
 
+test('a death between the steps of a copy leaves the page shared among the others', () => {
+  const { rig, parent, child } = forked(64, 4);
+  const third = rig.spawn(parent);
+  for (const cpu of [parent, child, third]) cpu.WriteInt(PAGE, 0);
+  // The count reads 1 until this store sets it right.
+  const { store } = Atomics;
+  const spy = vi.spyOn(Atomics, 'store').mockImplementation((words, at, value) => {
+    if (words === rig.kernel.layout.records) throw new Error('the thread dies here');
+    return store(words, at, value);
+  });
+  expect(() => third.WriteInt(0, 7)).toThrow('dies here');
+  spy.mockRestore();
+  parent.WriteInt(0, 8);
+  expect(child.ReadInt(0)).toBe(1);
+});
+
 test('a long run of copies seldom takes the lock', () => {
   const { rig, child } = forked(2100, 1000);
   const acquire = vi.spyOn(rig.kernel.lock, 'acquire');
