@@ -1,7 +1,6 @@
 // One run of a workload from start to finish, seen from the main thread. It never blocks for long.
 
 import { setTimeout as delay } from 'node:timers/promises';
-import { inspect } from 'node:util';
 import { Ending } from '../../kernel/journal.js';
 import { Header } from '../../kernel/layout.js';
 import { LoadError } from '../../loader/bundle.js';
@@ -19,6 +18,7 @@ import { Activity } from '../shared/thread-table.js';
 import { exitCodeFor, type Problem, type RunSummary, type Summary } from '../summary.js';
 import { ActiveRun } from './active-run.js';
 import { DeadlockDetector } from './deadlock.js';
+import { explainDeath, type Victim } from './deaths.js';
 import { describeDoings } from './doings.js';
 import { HEAP_LIMIT_MIB, HeapWatch } from './heap-watch.js';
 import type { Job, LoadedJob } from './job.js';
@@ -209,7 +209,8 @@ export class Session {
     const ending = this.verdicts.get(slot) ?? (this.stopping ? Ending.Stopped : Ending.Crashed);
     const expected = this.verdicts.delete(slot) || this.stopping;
     const victim = this.processIn(slot);
-    if (!expected) this.explainDeath(slot, death, victim);
+    const problem = !expected && explainDeath(death, slot, victim, this);
+    if (problem) this.report(problem);
 
     this.shared.threads.slots[slot].retire();
     this.shared.output.lock.abandon(slot + 1);
@@ -228,35 +229,11 @@ export class Session {
     if (slot === 0 && !active) void this.finish();
   }
 
-  private processIn(slot: number): { pid: number; title: string } | undefined {
+  private processIn(slot: number): Victim | undefined {
     return this.active?.visit(({ processes }) => {
       const { pid, entry } = processes[slot];
       return pid === 0 ? undefined : { pid, title: `process ${pid} (${this.nameOf(entry)})` };
     });
-  }
-
-  private explainDeath(slot: number, death: Death, victim: { pid: number; title: string } | undefined): void {
-    const { error, exitCode } = death;
-    const thrown = error instanceof Error ? (error.stack ?? error.message) : `it threw ${inspect(error)}`;
-    const cause = 'error' in death ? thrown : exitCode !== 0 && `it exited with status ${exitCode}`;
-    if (victim) {
-      this.report({
-        kind: 'crash',
-        message: `${victim.title} crashed: ${cause || 'its thread ended'}`,
-        pid: victim.pid,
-      });
-    } else if (slot === 0 && this.runs.length === 0 && !this.active) {
-      if (this.problems.length > 0) return;
-      const message = cause
-        ? `failed before MemMgr ran: ${cause}`
-        : 'never calls MemMgr, so there is nothing to run';
-      this.report({ kind: 'load', message: `${this.job.title} ${message}` });
-    } else if (cause) {
-      this.report({
-        kind: 'crash',
-        message: `${slot === 0 ? 'the top-level code' : 'an idle thread'} crashed: ${cause}`,
-      });
-    }
   }
 
   private onHeapExcess(threadId: number): void {

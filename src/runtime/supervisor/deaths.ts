@@ -1,0 +1,38 @@
+// What it means that a thread has ended without being told to.
+
+import { inspect } from 'node:util';
+import type { Problem } from '../summary.js';
+import type { Death } from './pool.js';
+import type { Session } from './session.js';
+
+/** The process that a thread was running. */
+export interface Victim {
+  readonly pid: number;
+  readonly title: string;
+}
+
+/** Undefined if all is well, or if what went wrong has been reported already. */
+export function explainDeath(
+  death: Death,
+  slot: number,
+  victim: Victim | undefined,
+  { job, runs, active, problems }: Session,
+): Problem | undefined {
+  const { error, exitCode } = death;
+  const thrown = error instanceof Error ? (error.stack ?? error.message) : `it threw ${inspect(error)}`;
+  const cause = 'error' in death ? thrown : exitCode !== 0 && `it exited with status ${exitCode}`;
+  if (victim)
+    return {
+      kind: 'crash',
+      message: `${victim.title} crashed: ${cause || 'its thread ended'}`,
+      pid: victim.pid,
+    };
+  if (slot === 0 && runs.length === 0 && !active) {
+    const message = cause
+      ? `failed before MemMgr ran: ${cause}`
+      : 'never calls MemMgr, so there is nothing to run';
+    return problems.length > 0 ? undefined : { kind: 'load', message: `${job.title} ${message}` };
+  }
+  const who = slot === 0 ? 'the top-level code' : 'an idle thread';
+  return cause ? { kind: 'crash', message: `${who} crashed: ${cause}` } : undefined;
+}
