@@ -10,6 +10,7 @@ import { Activity, type ThreadTable } from '../shared/thread-table.js';
 interface Sighting {
   /** Which threads were in which of their waits. */
   readonly key: string;
+  /** By slot. */
   readonly looks: readonly number[];
   reported: boolean;
 }
@@ -27,30 +28,33 @@ export class DeadlockDetector {
   /** Call it often. Returns true once for each deadlock. */
   check(): boolean {
     const { sighting } = this;
-    const inPlay = this.threads.slots.filter((thread) => thread.activity !== Activity.Idle);
     // The looks are read first, so that the key, read after, vouches for them.
-    const looks = inPlay.map((thread) => thread.looks);
-    const key = this.key();
-    if (key === undefined || key !== sighting?.key) {
+    const looks = this.looks();
+    const { key, blocked } = this.survey();
+    if (key === '' || key !== sighting?.key) {
       // And here last, so that they count from a time when all were blocked.
-      this.sighting =
-        key === undefined ? undefined : { key, looks: inPlay.map((thread) => thread.looks), reported: false };
+      this.sighting = key === '' ? undefined : { key, looks: this.looks(), reported: false };
       return false;
     }
-    if (sighting.reported || looks.length !== sighting.looks.length) return false;
-    sighting.reported = looks.every((count, index) => ((count - sighting.looks[index]) | 0) >= 2);
+    if (sighting.reported) return false;
+    sighting.reported = blocked.every((slot) => ((looks[slot] - sighting.looks[slot]) | 0) >= 2);
     return sighting.reported;
   }
 
-  /** Undefined unless some thread is blocked and every other is blocked or idle. */
-  private key(): string | undefined {
+  private looks(): number[] {
+    return this.threads.slots.map((thread) => thread.looks);
+  }
+
+  /** Empty unless some thread is blocked and every other is blocked or idle. */
+  private survey(): { key: string; blocked: number[] } {
     let key = '';
-    for (const [slot, thread] of this.threads.slots.entries()) {
-      const { activity, job, waits } = thread;
+    const blocked: number[] = [];
+    for (const [slot, { activity, job, waits }] of this.threads.slots.entries()) {
       if (activity === Activity.Idle) continue;
-      if (activity !== Activity.Blocked || job < 0) return undefined;
+      if (activity !== Activity.Blocked || job < 0) return { key: '', blocked: [] };
       key += `${slot}:${job}:${waits} `;
+      blocked.push(slot);
     }
-    return key || undefined;
+    return { key, blocked };
   }
 }

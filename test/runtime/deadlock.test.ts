@@ -1,0 +1,42 @@
+import { expect, test } from 'vitest';
+import { Activity } from '../../src/runtime/shared/thread-table.ts';
+import { DeadlockDetector } from '../../src/runtime/supervisor/deadlock.ts';
+
+const blocked = () => ({ activity: Activity.Blocked, job: 1, waits: 1, looks: 0 });
+
+/** What the detector says at each of five checks, with `between` done after each. */
+function verdicts(slots, between) {
+  const detector = new DeadlockDetector({ slots });
+  return Array.from({ length: 5 }, () => {
+    const verdict = detector.check();
+    between();
+    return verdict;
+  });
+}
+
+test.each([0, 1, 2, 3])(
+  'it is found once, though the last other thread ends after %i readings',
+  (readings) => {
+    let left = readings;
+    const ending = {
+      ...blocked(),
+      get activity() {
+        return left-- > 0 ? Activity.Running : Activity.Idle;
+      },
+    };
+    const waiter = blocked();
+    expect(
+      verdicts([waiter, ending], () => {
+        waiter.looks += 2;
+      }).filter(Boolean),
+    ).toHaveLength(1);
+  },
+);
+
+test('there is none while a thread has yet to look again, or keeps starting new waits', () => {
+  const [first, second] = [blocked(), blocked()];
+  expect(verdicts([first, second], () => first.looks++)).not.toContain(true);
+  expect(
+    verdicts([first], () => Object.assign(first, { looks: first.looks + 2, waits: first.waits + 1 })),
+  ).not.toContain(true);
+});
