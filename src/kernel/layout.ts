@@ -112,6 +112,8 @@ export interface SwapSpace {
   readonly freeSlots: SharedArrayBuffer;
   /** The most frames that may hold pages, where that is fewer than the block has. */
   readonly dataFrames: number;
+  /** For a trace: a page has a copy on disk from the start, as one of a program's own file does. */
+  readonly fileBacked?: boolean;
 }
 
 /** All that a thread needs to join a running kernel. It can be posted to another thread. */

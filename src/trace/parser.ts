@@ -48,6 +48,11 @@ export class TraceParser {
     if (this.rest.endsWith('\x1a')) this.rest = this.rest.slice(0, -1);
     const batch = this.feed('\n');
     if (!this.started) throw new TraceError('it holds no references');
+    if (this.format === 'course' && this.numbers.size === 1 && this.numbers.has(0)) {
+      this.onNotice(
+        'all its addresses are in page 0. Before an R or W, a number is a hex address, not a page.',
+      );
+    }
     return batch;
   }
 

@@ -39,7 +39,7 @@ const NOBODY_WATCHING: Host = {
 /** The block has room for the kernel and for every table that a heap can have. What is not used costs nothing. */
 export function traceMachine(policy: TracePolicy, dataFrames: number, seed: number): Machine {
   const frames = Math.ceil((dataFrames + 1040) * 1.005);
-  const swap = { pages: MAX_PAGES, policy, seed, dataFrames };
+  const swap = { pages: MAX_PAGES, policy, seed, dataFrames, fileBacked: true };
   return createMachine(new SharedArrayBuffer(frames * PAGE_SIZE), frames, swap);
 }
 

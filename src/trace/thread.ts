@@ -3,6 +3,7 @@
 import { Ending } from '../kernel/journal.js';
 import { createInit } from '../kernel/lifecycle.js';
 import { Seat } from '../runtime/thread/seat.js';
+import { plural } from '../text/numbers.js';
 import type { TraceRequest } from './compare.js';
 import { TraceError } from './limits.js';
 import { opt } from './opt.js';
@@ -44,9 +45,9 @@ async function replayLive(request: TraceRequest): Promise<void> {
       replay.play(references);
       progress(replay.result.references, fraction);
     }
-    const report = describeResults([replay.result], 0);
-    print(report);
-    seat.send({ type: 'report', text: report });
+    const { faults, writeBacks } = replay.result;
+    print(`${plural(faults, 'fault')}, ${plural(writeBacks, 'write-back')}\n`);
+    seat.send({ type: 'report', text: describeResults([replay.result], 0) });
   } finally {
     seat.end(run, kernel, cpu, Ending.Exited);
     seat.closeRun(kernel);

@@ -106,3 +106,9 @@ test('too many distinct pages are refused at the line where it happens', () => {
     'line 1000001: the trace touches more than the limit',
   );
 });
+
+test('page numbers that were read as addresses are pointed out', async () => {
+  expect((await read('1 R\n2 W\n')).notices).toEqual([
+    expect.stringContaining('all its addresses are in page 0'),
+  ]);
+});

@@ -103,7 +103,8 @@ export class Pager {
     if (frame === 0) return false;
     const { frames } = this.kernel;
     const tables = tablesHolding(this.kernel, page, entry);
-    this.notes[frame] = entry & BIT_SWAPPED ? frameOf(entry) : ALL_ZEROS;
+    if (entry & BIT_SWAPPED) this.notes[frame] = frameOf(entry);
+    else this.notes[frame] = this.space.fileBacked ? this.slots.allocate() : ALL_ZEROS;
     this.move(page, entry, makeEntry(frame, tables.length === 1 ? PRIVATE : BIT_PRESENT | BIT_USER), tables);
     if (tables.length === 1) frames.addSoleFrames(tables[0], 1);
     for (let sharer = 1; sharer < tables.length; sharer++) frames.sharePage(frame);
