@@ -15,7 +15,7 @@ export async function runHeadless(job: Job, { json, ascii, session: options }: S
   const session = new Session(job, options, {
     output: (chunks) => streams.pass(chunks),
     isBusy: () => streams.busy,
-    problem: (problem) => streams.write(stderr, problemText(problem, ascii)),
+    problem: (problem) => streams.say(problemText(problem, ascii)),
   });
 
   let status: number | undefined;
@@ -36,7 +36,7 @@ export async function runHeadless(job: Job, { json, ascii, session: options }: S
   await streams.flushed();
   const exitCode = status ?? summary.exitCode;
   if (json) streams.write(stdout, `${JSON.stringify({ ...summary, exitCode }, null, 2)}\n`);
-  else if (!outputBroke) streams.write(stderr, summaryText(session, ascii));
+  else if (!outputBroke) streams.say(summaryText(session, ascii));
   await streams.flushed();
   exit(exitCode, session.stuck);
 }

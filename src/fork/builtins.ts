@@ -22,6 +22,7 @@ export class Builtins {
   constructor(
     program: Program,
     private readonly load: (specifier: string) => object,
+    private readonly onObject: (name: string, object: object) => void,
   ) {
     this.words = new Set([...program.words, 'prototype']);
     const viaGlobalThis = program.globals.includes(GLOBAL) || program.globals.includes('global');
@@ -67,6 +68,7 @@ export class Builtins {
     this.values.set(name, value);
     if (!this.names.has(value)) this.names.set(value, name);
     if (!hasProperties) return;
+    this.onObject(name, value);
     if (typeof value === 'function') this.add(value.prototype, `${name} prototype`, depth - 1);
     if (depth <= 0) return;
 

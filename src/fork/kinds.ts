@@ -56,7 +56,8 @@ export function ownerOfPrototype(object: object): unknown {
 export function syncShell(object: object): Shell | undefined {
   if (types.isProxy(object)) return undefined;
   const type = SYNC_PROTOTYPES.indexOf(Object.getPrototypeOf(object));
-  if (type < 0 || Reflect.ownKeys(object).length !== 2 || !Object.isExtensible(object)) return undefined;
+  if (type < 0 || !Object.hasOwn(object, 'words')) return undefined;
+  if (Reflect.ownKeys(object).length !== 2 || !Object.isExtensible(object)) return undefined;
   const { words, title } = object as Mutex;
   return [Kind.Sync, type, words, title];
 }
@@ -77,7 +78,7 @@ export function kindOf(object: object): ObjectKind | undefined {
 /** What a value that cannot travel is, and what to do about it. */
 export function explain(value: object): [what: string, advice: string] {
   if (types.isProxy(value)) return ['a Proxy', 'Pass the plain data behind it.'];
-  if (value instanceof CCPU) {
+  if (value instanceof CCPU && value.pid !== undefined) {
     return [
       `the cpu of process ${value.pid}`,
       'A cpu belongs to one process: use the one that the entry point gets as its first parameter.',
@@ -87,6 +88,6 @@ export function explain(value: object): [what: string, advice: string] {
   if (typeof value === 'function') {
     return [`a function${value.name && ` (${value.name})`} that is not in the workload's source`, advice];
   }
-  const name = value.constructor?.name || Reflect.get(value, Symbol.toStringTag) || 'native';
+  const name = Reflect.get(value, Symbol.toStringTag) || value.constructor?.name || 'native';
   return [`${/^[AEIO]/i.test(name) ? 'an' : 'a'} ${name} object`, advice];
 }

@@ -21,6 +21,9 @@ type Route = { readonly variable: Capture | string } | { readonly from: Route; r
 
 const PROBE = Symbol('probe');
 const BORN_WITH: readonly PropertyKey[] = ['length', 'name', 'prototype'];
+const FUNCTION_PROTOTYPES = [() => {}, async () => {}, function* () {}, async function* () {}].map(
+  Object.getPrototypeOf,
+);
 
 /** Throws a TypeError that names the variable if something cannot travel. */
 export function pack(realm: Realm, positions: Positions, entryPoint: unknown, processArg: unknown): Parcel {
@@ -51,9 +54,10 @@ class Packer {
       nodes: this.nodes,
       entryPoint: this.ref(entryPoint, { variable: 'entryPoint' }),
       processArg: this.ref(processArg, { variable: 'processArg' }),
-      patches: patches
-        .list()
-        .map((patch) => [patch[0], patch[1], this.ref(patch[2], { variable: patches.nameOf(patch) })]),
+      patches: patches.list().map(([target, key, property]) => {
+        const variable = `${target} ${key}`.replace('globalThis ', '').replaceAll(' ', '.');
+        return [target, key, this.ref(property, { variable })];
+      }),
     };
     do {
       for (let next = this.queue.pop(); next; next = this.queue.pop()) {
@@ -117,6 +121,11 @@ class Packer {
       node = { shell: [Kind.Bound, this.ref(origin.target, route), self, args] };
     }
     const keys = Reflect.ownKeys(fn).filter((key) => !BORN_WITH.includes(key));
+    const unit = origin.kind === 'unit' ? this.realm.closures.units[origin.id] : undefined;
+    if (unit && fn.name !== unit.name && Object.hasOwn(fn, 'name')) keys.push('name');
+    const above = Object.getPrototypeOf(fn);
+    if (!unit?.isClass && !FUNCTION_PROTOTYPES.includes(above))
+      node.prototype = this.ref(above, { from: route, step: '(its prototype)' });
     if (hasPrototypeOfNote(fn)) {
       if (ownerOfPrototype(fn.prototype) === fn) this.ref(fn.prototype, { from: route, step: 'prototype' });
       else keys.push('prototype');
@@ -215,11 +224,11 @@ class Packer {
         node = { shell: [kind, object] };
         if (object instanceof String) keys = [];
         if (!ArrayBuffer.isView(object)) break;
-        // Of views, only those of the workload's own classes are searched for other keys than indexes.
-        if (!ownerOfPrototype(prototype) && !Buffer.isBuffer(object)) return node;
-        keys = Buffer.isBuffer(object)
-          ? []
-          : Reflect.ownKeys(object).slice((object as Uint8Array).length ?? 0);
+        // Listing a view's keys would list every index, so that is done only for the workload's own classes.
+        keys = ownerOfPrototype(prototype)
+          ? Reflect.ownKeys(object).slice((object as Uint8Array).length ?? 0)
+          : this.realm.keys.filter((key) => Object.hasOwn(object, key));
+        if (keys.length === 0 && !ownerOfPrototype(prototype) && !Buffer.isBuffer(object)) return node;
         break;
       case Kind.Url:
         return { shell: [kind, (object as URL).href] };

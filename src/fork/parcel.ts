@@ -69,7 +69,7 @@ export interface Parcel {
   readonly nodes: ParcelNode[];
   readonly entryPoint: Ref;
   readonly processArg: Ref;
-  readonly patches: (readonly [target: number, key: string, property: Ref])[];
+  readonly patches: (readonly [target: string, key: string, property: Ref])[];
 }
 
 /** What one thread knows of the workload, for packing and unpacking. */
@@ -77,6 +77,8 @@ export interface Realm {
   readonly closures: Closures;
   readonly builtins: Builtins;
   readonly patches: Patches;
+  /** The property names that the workload may assign to. */
+  readonly keys: readonly string[];
   /** The object that instrumented code calls. */
   readonly hooks: unknown;
 }

@@ -1,49 +1,67 @@
 // Changes that a workload makes to built-in objects: `globalThis.total = 0`, `Math.random = seeded`,
-// `process.env.MODE = 'fast'`. A child inherits them like any variable, and its thread forgets them.
+// `CCPU.prototype.fill = …`. A child inherits them like any variable, and its thread forgets them.
+//
+// Comparing every property of every built-in at each fork would be slow. So an object is watched whole
+// if the source changes it by name, and otherwise only in the properties that the source might replace.
 
 import type { Program } from '../loader/program.js';
 
-/** Which watched object, which property, and what it is now; undefined if it was deleted. */
-export type Patch = readonly [target: number, key: string, property: PropertyDescriptor | undefined];
+/** The built-in's name, the property, and what that is now; undefined if it was deleted. */
+export type Patch = readonly [target: string, key: string, property: PropertyDescriptor | undefined];
+
+interface Watch {
+  readonly name: string;
+  readonly whole: boolean;
+  readonly before: Map<string, PropertyDescriptor | undefined>;
+}
 
 export class Patches {
-  private readonly watched: { object: object; path: string; before: Map<string, PropertyDescriptor> }[] = [];
+  private readonly watches = new Map<object, Watch>();
 
-  /** Make it before the workload runs. */
-  constructor(program: Program) {
-    for (const path of program.patched) {
-      const object = path.reduce<unknown>((holder, key) => Reflect.get(Object(holder), key), globalThis);
-      if (Object(object) !== object) continue;
-      const before = new Map(Object.entries(Object.getOwnPropertyDescriptors(object)));
-      this.watched.push({ object: object as object, path: path.join('.') || 'globalThis', before });
-    }
-  }
+  constructor(private readonly program: Program) {}
 
-  nameOf([target, key]: Patch): string {
-    return `${this.watched[target].path}.${key}`;
+  /** Call it for each name of a built-in object, before the workload can reach that. */
+  watch(name: string, object: object): void {
+    const whole = this.program.patched.includes(name);
+    if (this.watches.has(object) && !whole) return;
+    const keys = whole
+      ? Object.getOwnPropertyNames(object)
+      : this.program.keys.filter((key) => Object.getOwnPropertyDescriptor(object, key)?.writable);
+    const before = new Map(keys.map((key) => [key, Object.getOwnPropertyDescriptor(object, key)]));
+    if (whole || keys.length > 0) this.watches.set(object, { name, whole, before });
   }
 
   list(): Patch[] {
     const patches: Patch[] = [];
-    for (const [target, { object, before }] of this.watched.entries()) {
-      for (const key of new Set([...before.keys(), ...Object.getOwnPropertyNames(object)])) {
+    this.eachChange((_object, { name }, key, now) => patches.push([name, key, now]));
+    return patches;
+  }
+
+  undo(): void {
+    this.eachChange((object, { before }, key) => applyPatch(object, key, before.get(key)));
+  }
+
+  private eachChange(
+    visit: (object: object, watch: Watch, key: string, now?: PropertyDescriptor) => void,
+  ): void {
+    for (const [object, watch] of this.watches) {
+      const { whole, before } = watch;
+      for (const key of whole
+        ? new Set([...before.keys(), ...Object.getOwnPropertyNames(object)])
+        : before.keys()) {
         const old = before.get(key);
         const now = Object.getOwnPropertyDescriptor(object, key);
         // Node's lazy globals start as getters and replace themselves, which is no doing of the workload.
         if (old?.get || (old && now && Object.is(old.value, now.value))) continue;
-        patches.push([target, key, now]);
+        visit(object, watch, key, now);
       }
     }
-    return patches;
   }
+}
 
-  apply([target, key, property]: Patch): void {
-    const { object } = this.watched[target];
-    if (property) Object.defineProperty(object, key, { ...property, configurable: true });
-    else Reflect.deleteProperty(object, key);
-  }
-
-  undo(): void {
-    for (const [target, key] of this.list()) this.apply([target, key, this.watched[target].before.get(key)]);
-  }
+/** What it adds stays configurable, so that it can be undone. */
+export function applyPatch(object: object, key: string, property: PropertyDescriptor | undefined): void {
+  const configurable = Object.getOwnPropertyDescriptor(object, key)?.configurable ?? true;
+  if (property) Object.defineProperty(object, key, { ...property, configurable });
+  else Reflect.deleteProperty(object, key);
 }

@@ -4,6 +4,7 @@
 import type { AnyFunction } from './closures.js';
 import { SYNC_PROTOTYPES } from './kinds.js';
 import { Attribute, Kind, type Parcel, type ParcelNode, type Realm, type Ref, type Shell } from './parcel.js';
+import { applyPatch } from './patches.js';
 
 export function unpack(realm: Realm, parcel: Parcel): { entryPoint: unknown; processArg: unknown } {
   const { nodes } = parcel;
@@ -122,7 +123,11 @@ export function unpack(realm: Realm, parcel: Parcel): { entryPoint: unknown; pro
   for (let index = 0; index < nodes.length; index++) get([index]);
   nodes.forEach(fill);
   for (const [target, key, property] of parcel.patches) {
-    realm.patches.apply([target, key, get(property) as PropertyDescriptor | undefined]);
+    applyPatch(
+      realm.builtins.valueOf(target) as object,
+      key,
+      get(property) as PropertyDescriptor | undefined,
+    );
   }
   return { entryPoint: get(parcel.entryPoint), processArg: get(parcel.processArg) };
 }

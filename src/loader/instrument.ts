@@ -8,27 +8,30 @@
 
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type AnyNode, type Identifier, type ImportDeclaration, type ObjectExpression, parse } from 'acorn';
+import {
+  type AnyNode,
+  type Identifier,
+  type ImportDeclaration,
+  type ObjectExpression,
+  parse,
+  type VariableDeclaration,
+} from 'acorn';
 import type { Scope } from 'eslint';
 import { analyze } from 'eslint-scope';
 import type { Bundle } from './bundle.js';
+import { Changes } from './changes.js';
 import { applyEdits, type Edit } from './edits.js';
 import { lineStartsOf, Positions } from './positions.js';
 import { HOOKS, type Origins, type Program } from './program.js';
-import {
-  changedObject,
-  childrenOf,
-  isClass,
-  keyName,
-  memberPath,
-  namingNode,
-  type UnitNode,
-} from './syntax.js';
+import { childrenOf, isClass, keyName, namingNode, type UnitNode } from './syntax.js';
 import { type Draft, Units } from './units.js';
 
 const SYNC_CLASS = /^(Mutex|Condition|Semaphore|Barrier)\d*$/;
 /** The bundler keeps names apart with a number after them, and classes with `_` before them. */
 const MAYBE_RENAMED = /^_|\d$/;
+
+const WORD = /^[\p{ID_Continue}$]+/u;
+const DECLARATION = /^(?:export\s+)?(const|let|class)\s(?!\s*enum\s)/;
 
 export function instrument(file: string, bundle: Bundle): Program {
   return new Instrumenter(file, bundle).run();
@@ -44,7 +47,7 @@ class Instrumenter {
   private readonly edits: Edit[] = [];
   private readonly words = new Set<string>();
   private readonly globals = new Set<string>();
-  private readonly patched = new Map<string, string[]>();
+  private readonly changes = new Changes(this.uses);
   /** The units around the node being visited that take `this` and `super` from outside themselves. */
   private arrows: Draft[] = [];
   private method: Draft | undefined;
@@ -73,7 +76,7 @@ class Instrumenter {
       this.edits,
       new Set(),
     );
-    if (this.globals.has('globalThis') || this.globals.has('global')) this.patched.set('', []);
+    if (this.globals.has('globalThis') || this.globals.has('global')) this.changes.objects.add('globalThis');
     return {
       file: this.file,
       main,
@@ -81,7 +84,8 @@ class Instrumenter {
       origins: this.origins,
       words: [...this.words],
       globals: [...this.globals],
-      patched: [...this.patched.values()],
+      patched: [...this.changes.objects],
+      keys: [...this.changes.keys],
     };
   }
 
@@ -102,7 +106,7 @@ class Instrumenter {
     const isKept = isKey && (parent.type !== 'Property' || isMember(parent));
     // A rebuilt class or method gets the key that was computed the first time.
     if (isKept) this.insert(node.start, `${HOOKS}.key((`);
-    this.notePatch(node);
+    this.changes.note(node);
     this.rewrite(node, parent);
     if (isKept) this.insert(node.end, '))');
   }
@@ -125,6 +129,9 @@ class Instrumenter {
       case 'ClassExpression':
         this.visitUnit(node as UnitNode, parent);
         return;
+      case 'VariableDeclaration':
+        if (parent.type === 'Program' && node.kind === 'var') this.restoreDeclaration(node);
+        break;
       case 'ObjectExpression':
         this.visitObject(node);
         return;
@@ -274,12 +281,13 @@ class Instrumenter {
     }
   }
 
-  private notePatch(node: AnyNode): void {
-    const object = changedObject(node);
-    const [root, ...names] = (object && memberPath(object)) ?? [];
-    if (root?.type !== 'Identifier' || this.uses.get(root)?.resolved !== null) return;
-    const path = root.name === 'globalThis' || root.name === 'global' ? names : [root.name, ...names];
-    this.patched.set(path.join('.'), path);
+  /** The bundler makes every top-level variable a `var`, which would read as undefined before it is set. */
+  private restoreDeclaration(node: VariableDeclaration): void {
+    const position = this.positions.inBundle(node.start);
+    const [, written] = (position && DECLARATION.exec(this.positions.textAt(position))) ?? [];
+    if (!written) return;
+    const kind = written === 'const' && node.declarations.every(({ init }) => init) ? 'const' : 'let';
+    this.replace({ start: node.start, end: node.start + 'var'.length }, kind);
   }
 
   private importAsCall({ source, specifiers }: ImportDeclaration): string {
@@ -310,7 +318,7 @@ class Instrumenter {
   private originalName(node: AnyNode): string {
     const name = keyName(node);
     const position = MAYBE_RENAMED.test(name) ? this.positions.inBundle(node.start) : undefined;
-    const written = position && (position.name ?? this.positions.wordAt(position));
+    const written = position && (position.name ?? WORD.exec(this.positions.textAt(position))?.[0]);
     return written && name.includes(written) ? written : name;
   }
 }

@@ -49,6 +49,7 @@ function floorIndex(sorted: readonly number[], value: number, step: number): num
 
 export class Positions {
   private parsed: TraceMap | undefined;
+  private readonly sources = new Map<string, string[]>();
 
   constructor(private readonly origins: Origins) {}
 
@@ -80,11 +81,14 @@ export class Positions {
     return this.sourceLine(position).trim();
   }
 
-  wordAt(position: Position): string | undefined {
-    return /^[\p{ID_Continue}$]+/u.exec(this.sourceLine(position).slice(position.column - 1))?.[0];
+  /** The rest of the source's line. */
+  textAt(position: Position): string {
+    return this.sourceLine(position).slice(position.column - 1);
   }
 
   private sourceLine({ source, line }: Position): string {
-    return sourceContentFor(this.map, source)?.split(/\r\n|[\n\r]/)[line - 1] ?? '';
+    const lines = this.sources.get(source) ?? sourceContentFor(this.map, source)?.split(/\r\n|[\n\r]/) ?? [];
+    this.sources.set(source, lines);
+    return lines[line - 1] ?? '';
   }
 }

@@ -55,6 +55,7 @@ export interface Program {
   readonly words: readonly string[];
   /** The global variables that the code names. */
   readonly globals: readonly string[];
-  /** The built-in objects that the code assigns to, each as a path: `['process', 'env']`. */
-  readonly patched: readonly (readonly string[])[];
+  /** What the code may change in built-in objects: see changes.ts. */
+  readonly patched: readonly string[];
+  readonly keys: readonly string[];
 }

@@ -22,7 +22,8 @@ export class StackTraces {
         if (!position) return [];
         const place = `${displayPath(position.path)}:${position.line}:${position.column}`;
         const name = frame.getFunctionName();
-        return [name ? `    at ${name} (${place})` : `    at ${place}`];
+        // A name with a dot is V8's guess for a function that has none.
+        return [name && !name.includes('.') ? `    at ${name} (${place})` : `    at ${place}`];
       });
       return [Error.prototype.toString.call(error), ...lines.slice(0, FRAMES_SHOWN)].join('\n');
     };

@@ -48,16 +48,3 @@ export function memberPath(node: AnyNode): [AnyNode, ...string[]] | undefined {
   const path = memberPath(node.object);
   return path && [...path, keyName(node.property)];
 }
-
-/** The object that a statement such as `x.y = 1` or `Object.assign(x, …)` changes. */
-export function changedObject(node: AnyNode): AnyNode | undefined {
-  if (node.type === 'CallExpression') {
-    const [, method] = memberPath(node.callee) ?? [];
-    return method === 'assign' || method?.startsWith('definePropert') ? node.arguments[0] : undefined;
-  }
-  let target: AnyNode | undefined;
-  if (node.type === 'AssignmentExpression') target = node.left;
-  else if (node.type === 'UpdateExpression') target = node.argument;
-  else if (node.type === 'UnaryExpression' && node.operator === 'delete') target = node.argument;
-  return target?.type === 'MemberExpression' ? target.object : undefined;
-}

@@ -16,8 +16,10 @@ export class BoundedLog<Item> {
     this.end += missed + items.length;
   }
 
-  view(): Log {
-    const { items, end } = this;
+  /** `provisional` items are shown at the end, but not kept. */
+  view(provisional: readonly Item[] = []): Log {
+    const items = this.items.concat(provisional);
+    const end = this.end + provisional.length;
     const first = end - items.length;
     return { first, end, line: (number) => this.describe(items[number - first]) };
   }

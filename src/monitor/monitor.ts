@@ -40,21 +40,7 @@ export class Monitor implements Probe {
   constructor(private readonly session: Session) {}
 
   addOutput(chunks: readonly OutputChunk[]): void {
-    const lines = chunks.flatMap(({ stream, data }) => {
-      const texts = data
-        .toString()
-        .replace(/\r?\n$/, '')
-        .split(/\r?\n/);
-      const tone = stream === 'stderr' ? 'bad' : 'plain';
-      // A short slice of a string keeps the whole of it in memory, so a cut line is copied.
-      return texts.map(
-        (text): LogLine => ({
-          tone,
-          text: text.length > LONGEST_LINE ? `${[...text.slice(0, LONGEST_LINE)].join('')}...` : text,
-        }),
-      );
-    });
-    this.output.add(lines);
+    this.output.add(linesOf(chunks));
   }
 
   /** The same object as last time if nothing has changed, so that nothing is drawn. */
@@ -72,10 +58,11 @@ export class Monitor implements Probe {
       elapsed: session.elapsed,
       speed: session.pacer.speed,
       progress: session.progress,
+      interrupted: session.interrupted,
       system: this.system,
       history: this.history,
       events: this.events.view(),
-      output: this.output.view(),
+      output: this.output.view(linesOf(session.lines.unfinished)),
       problems: [...session.problems],
     };
     const fingerprint = snapshot.phase === 'running' ? '' : JSON.stringify(snapshot);
@@ -130,4 +117,21 @@ export class Monitor implements Probe {
       faults: [...this.history.faults, totalFaults(rates)].slice(-HISTORY_KEPT),
     };
   }
+}
+
+function linesOf(chunks: readonly OutputChunk[]): LogLine[] {
+  return chunks.flatMap(({ stream, data }) => {
+    const texts = data
+      .toString()
+      .replace(/\r?\n$/, '')
+      .split(/\r?\n/);
+    const tone = stream === 'stderr' ? 'bad' : 'plain';
+    // A short slice of a string keeps the whole of it in memory, so a cut line is copied.
+    return texts.map(
+      (text): LogLine => ({
+        tone,
+        text: text.length > LONGEST_LINE ? `${[...text.slice(0, LONGEST_LINE)].join('')}...` : text,
+      }),
+    );
+  });
 }

@@ -74,6 +74,8 @@ export interface Snapshot {
   /** Events per second; undefined at full speed. */
   readonly speed?: number;
   readonly progress: string;
+  /** The workload has not run, or will not run, to its end. */
+  readonly interrupted: boolean;
   readonly system?: System;
   /** Oldest first. */
   readonly history: { readonly used: readonly number[]; readonly faults: readonly number[] };

@@ -21,7 +21,8 @@ export interface RunOptions extends SwapOptions {
 
 /**
  * Runs a workload, given as a file or as the name of one that ships with memtop. A workload that fails,
- * or does not even load, resolves to a summary that says so. Only bad arguments reject.
+ * or does not even load, resolves to a summary that says so. It rejects only for bad arguments, or
+ * with what `onOutput` throws.
  */
 export async function run(file: string | URL, options: RunOptions = {}): Promise<Summary> {
   checkOptionNames('run', options, ['args', 'timeout', 'audit', 'onOutput', 'swap', 'policy', 'seed']);
@@ -34,14 +35,22 @@ export async function run(file: string | URL, options: RunOptions = {}): Promise
 
   const streams = new PassThrough(process);
   const decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+  const thrown: unknown[] = [];
   const listener: Listener = {
     isBusy: () => streams.busy,
     output(chunks) {
-      if (onOutput) for (const { stream, data } of chunks) onOutput(decoders[stream].write(data), stream);
-      else streams.pass(chunks);
+      if (!onOutput) return streams.pass(chunks);
+      try {
+        for (const { stream, data } of chunks) onOutput(decoders[stream].write(data), stream);
+      } catch (error) {
+        thrown.push(error);
+        void session.stop();
+      }
     },
   };
-  const summary = await new Session(job, options, listener).done;
+  const session = new Session(job, options, listener);
+  const summary = await session.done;
   await streams.flushed();
+  if (thrown.length > 0) throw thrown[0];
   return summary;
 }

@@ -1,9 +1,9 @@
 // A trace's bytes as text, however it was saved: gzipped or not, UTF-8 or UTF-16.
 
 import { createReadStream, fstatSync, statSync } from 'node:fs';
-import { Socket } from 'node:net';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { openStandardInput } from '../runtime/shared/standard-input.js';
 import { detectEncoding } from '../text/decode.js';
 import { TraceError } from './limits.js';
 
@@ -46,11 +46,7 @@ export class TraceInput {
     const piped = this.file === STANDARD_INPUT;
     const status = piped ? fstatSync(0) : statSync(this.file);
     this.size = status.isFile() ? status.size : 0;
-    // A file stream would sit in a blocking read of an idle pipe, and keep the program from exiting.
-    const stream =
-      piped && (status.isFIFO() || status.isSocket())
-        ? new Socket({ fd: 0, readable: true, writable: false })
-        : createReadStream(this.file, { fd: piped ? 0 : undefined, autoClose: !piped });
+    const stream = piped ? openStandardInput() : createReadStream(this.file);
     for await (const chunk of stream) {
       this.bytesRead += chunk.length;
       yield chunk;

@@ -162,3 +162,16 @@ test('if the host refuses another thread, the run says so and ends cleanly', asy
   expect(status).toBe(1);
   expect(stderr).toMatch(/the host refused to start another thread \(EAGAIN\)[\s\S]*0 leaked/);
 });
+
+test('a workload can read what is piped in', async () => {
+  const file = workloadFile(
+    'for await (const chunk of process.stdin) MemMgr(() => console.log(String(chunk)));',
+  );
+  expect(await cli([file], { input: 'hello' })).toMatchObject({ status: 0, stdout: 'hello\n' });
+});
+
+test("memtop's own words start a line", async () => {
+  expect((await cli([workloadFile('MemMgr(() => { process.stderr.write("working...") });')])).stderr).toMatch(
+    /^working\.\.\.\nmemtop: /,
+  );
+});

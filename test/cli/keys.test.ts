@@ -83,8 +83,16 @@ test('a trace can be stepped through, and leaves its result behind', async () =>
   const terminal = monitor(['trace', 'refs.txt', '--frames', '3', '--policy', 'fifo', '--paused'], { cwd });
   await terminal.shows(/refs.txt, fifo, 3 frames[\s\S]*Event 1:/);
   await terminal.press('ss', 'Event 3: pid 1 first touched page 1');
-  await terminal.press(' ', 'FINISHED OK');
+  await terminal.press(' ', /FINISHED OK[\s\S]*first touch +5 [\s\S]*swap in +4 [\s\S]*9 faults/);
   terminal.type('q');
   expect(await terminal.ended).toMatchObject({ exitCode: 0 });
   expect(terminal.text).toMatch(/fifo +9 +75.00%/);
+});
+
+test('an unfinished line shows at once, and killing init is no success', async () => {
+  const terminal = monitor([
+    workloadFile('MemMgr(() => { process.stdout.write("working..."); for (;;); });'),
+  ]);
+  await terminal.shows('working...');
+  await terminal.press('ky', 'STOPPED');
 });

@@ -21,6 +21,31 @@ async function expectToTravel(setup, expression, expected, files) {
 
 describe('what travels', () => {
   test.each([
+    [
+      'subclasses of synchronisation objects',
+      'class Latch extends Semaphore { wait() { return 7 } } const l = new Latch(0);',
+      '[l.wait(), l instanceof Latch]',
+      [7, true],
+    ],
+    [
+      'functions with another prototype or name',
+      'function A() {} A.size = 4; function B() {} Object.setPrototypeOf(B, A); Object.defineProperty(A, "name", { value: "Z" });',
+      '[B.size, A.name]',
+      [4, 'Z'],
+    ],
+    ['properties of a typed array', 'const t = new Int32Array(2); t.tag = "x";', 't.tag', 'x'],
+    [
+      "changes to memtop's classes and Node's modules",
+      'import fs from "node:fs"; CCPU.prototype.twice = function () { return 2 * this.GetMemLimit() }; fs.existsSync = () => "mock"; process.argv.push("x");',
+      '[cpu.twice(), fs.existsSync(""), process.argv.slice(2)]',
+      [0, 'mock', ['x']],
+    ],
+    [
+      'changes made through another name',
+      'const M = Math; M.tau = 6; function stub(o, k, v) { o[k] = v } stub(Date, "now", () => 5);',
+      '[Math.tau, Date.now()]',
+      [6, 5],
+    ],
     ['primitives', 'let n = 1n, s = "x", z = -0; n++;', '[String(n), s, 1 / z < 0]', ['2', 'x', true]],
     [
       'cycles and identity',
@@ -301,4 +326,22 @@ test.each([
   expect(
     (await runSource(`MemMgr((cpu) => { cpu.NewProcess(null, () => ${body}, false) });`)).messages,
   ).toContain(message);
+});
+
+test('changes to built-in objects are undone before the thread runs another process', async () => {
+  const lines = await linesOf(`import fs from 'node:fs';
+    const inChild = (job) => MemMgr((cpu) => { cpu.NewProcess(null, job, false) });
+    const replace = (object) => { object.max = () => 0 };
+    inChild(() => { CCPU.prototype.f = 1; fs.foo = 1; process.argv.push('z'); replace(Math) });
+    inChild((cpu) => console.log(cpu.f, fs.foo, process.argv.length, Math.max(1, 2)));`);
+  expect(lines).toEqual(['undefined undefined 2 2']);
+});
+
+test("a child's promise callbacks run before it ends, and a rejection is its crash alone", async () => {
+  const { lines, problems } = await runSource(`
+    async function work(cpu) { await null; console.log(cpu.GetMemLimit()); throw new Error('late') }
+    MemMgr((cpu) => { cpu.NewProcess(null, (cpu) => { work(cpu) }, false) });
+    MemMgr((cpu) => { cpu.NewProcess(null, () => console.log('next'), false) });`);
+  expect(lines).toEqual(['0', 'next']);
+  expect(problems).toMatchObject([{ pid: 2, message: expect.stringContaining('Error: late') }]);
 });

@@ -76,3 +76,13 @@ test('a legacy encoding is refused where it would change the program, and not in
   expect((await load('console.log("café");')).messages).toMatch(/a\.ts: the text is in a legacy encoding/);
   expect((await load('console.log([ // café\n1]);')).ok).toBe(true);
 });
+
+test.each(['const LATE = [1];', 'export let LATE = [1];', 'class LATE {}'])(
+  'using `%s` before it has run is an error',
+  async (declaration) => {
+    const { messages } = await runSource(
+      `MemMgr(() => { console.log(LATE) }, { pages: 16 });\n${declaration}`,
+    );
+    expect(messages).toMatch(/Cannot access 'LATE' before initialization\n {4}at \S+w\.ts:1/);
+  },
+);

@@ -12,7 +12,7 @@ const WAYS_TO_DIE = [
   [
     'calls process.exit',
     'try { process.exit(3) } catch { console.log("caught") } finally { console.log("finally") }',
-    /it called process\.exit\(3\)/,
+    /it exited with status 3/,
   ],
   [
     'grows an array for ever',

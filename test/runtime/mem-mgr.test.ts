@@ -125,3 +125,12 @@ test('run rejects bad arguments', async () => {
   await expect(run('no-such.ts')).rejects.toThrow('no-such.ts: no such file');
   await expect(run('fork', { timeout: -1 })).rejects.toThrow(RangeError);
 });
+
+test('run stops the workload and rejects when onOutput throws', async () => {
+  const onOutput = () => {
+    throw new Error('enough');
+  };
+  await expect(runSource('MemMgr(() => { for (;;) console.log(1) });', { onOutput })).rejects.toThrow(
+    'enough',
+  );
+});

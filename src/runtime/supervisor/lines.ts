@@ -37,6 +37,11 @@ export class LineAssembler {
     return ready;
   }
 
+  /** The lines that are being held back. */
+  get unfinished(): OutputChunk[] {
+    return Array.from(this.held.values(), ({ first, parts }) => ({ ...first, data: Buffer.concat(parts) }));
+  }
+
   /** Gives up the unfinished lines of one process, or of all. */
   flush(pid?: number): OutputChunk[] {
     const ready: OutputChunk[] = [];

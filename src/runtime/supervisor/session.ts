@@ -53,6 +53,7 @@ export class Session {
   readonly shared: Shared = openShared(SUPERVISOR);
   readonly pacer = new Pacer(this.shared.control);
   readonly deadlocks = new DeadlockDetector(this.shared.threads);
+  readonly lines = new LineAssembler();
   readonly runs: RunSummary[] = [];
   readonly problems: Problem[] = [];
   readonly done: Promise<Summary>;
@@ -69,7 +70,6 @@ export class Session {
   interrupted = false;
 
   private readonly pool: Pool;
-  private readonly lines = new LineAssembler();
   private readonly heapWatch = new HeapWatch((threadId) => this.onHeapExcess(threadId));
   private readonly ticker = setInterval(() => this.tick(), TICK_MS);
   /** Why a slot's thread is being terminated. */
@@ -208,6 +208,8 @@ export class Session {
     const { active } = this;
     const ending = this.verdicts.get(slot) ?? (this.stopping ? Ending.Stopped : Ending.Crashed);
     const expected = this.verdicts.delete(slot) || this.stopping;
+    // The top-level code shares init's thread, and will not run to its end.
+    if (slot === 0 && ending === Ending.Killed) this.interrupted = true;
     const victim = this.processIn(slot);
     const problem = !expected && explainDeath(death, slot, victim, this);
     if (problem) this.report(problem);

@@ -2,9 +2,11 @@
 
 import { Console } from 'node:console';
 import fs from 'node:fs';
-import { Writable } from 'node:stream';
+import { createRequire } from 'node:module';
+import { type Readable, Writable } from 'node:stream';
 import timers from 'node:timers';
 import type { Stream } from '../shared/output-ring.js';
+import { openStandardInput } from '../shared/standard-input.js';
 import type { Seat } from './seat.js';
 
 const STREAMS: readonly (Stream | undefined)[] = [undefined, 'stdout', 'stderr'];
@@ -46,6 +48,31 @@ export function redirectOutput(seat: Seat): void {
     const stream = typeof file === 'number' ? STREAMS[file] : undefined;
     if (stream) seat.print(stream, toBytes(data, options));
     else writeFileSync(file, data, options);
+  };
+}
+
+export function redirectInput(): void {
+  let stream: Readable | undefined;
+  const get = (): Readable => {
+    if (fs.fstatSync(0).isCharacterDevice() && createRequire(import.meta.url)('node:tty').isatty(0)) {
+      throw new Error('a workload cannot read the keyboard; pipe its input in, or pass arguments after --');
+    }
+    stream ??= openStandardInput();
+    return stream;
+  };
+  Object.defineProperty(process, 'stdin', { get, configurable: true, enumerable: true });
+}
+
+/**
+ * For pooled threads, which never return to their event loop. Returns a function that runs the promise
+ * callbacks that are due, and throws a rejection that nothing has handled.
+ */
+export function callbackFinisher(): () => void {
+  const rejections: unknown[] = [];
+  process.on('unhandledRejection', (reason) => rejections.push(reason));
+  return () => {
+    (process as unknown as { _tickCallback(): void })._tickCallback();
+    if (rejections.length > 0) throw rejections.splice(0)[0];
   };
 }
 

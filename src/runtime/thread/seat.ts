@@ -219,7 +219,7 @@ export class Seat implements Host, Waiter {
 }
 
 function describeThrown(thrown: unknown): string {
-  if (thrown instanceof ExitRequest) return `it called process.exit(${thrown.code})`;
+  if (thrown instanceof ExitRequest) return `it exited with status ${thrown.code}`;
   try {
     return thrown instanceof Error ? String(thrown.stack ?? thrown) : `it threw ${inspect(thrown)}`;
   } catch {

@@ -17,7 +17,14 @@ import { current } from '../../sync/blocking.js';
 import { checkEntryPoint } from '../mem-mgr.js';
 import { Channels } from './channels.js';
 import { createHooks } from './hooks.js';
-import { confineExit, consoleResetter, redirectOutput, refuseTimers } from './node-globals.js';
+import {
+  callbackFinisher,
+  confineExit,
+  consoleResetter,
+  redirectInput,
+  redirectOutput,
+  refuseTimers,
+} from './node-globals.js';
 import { awaitUsedThread } from './reuse.js';
 import { type Guest, Seat } from './seat.js';
 
@@ -68,17 +75,20 @@ export class Workload implements Guest {
     this.stacks = new StackTraces(program);
     this.stacks.install();
     redirectOutput(seat);
+    redirectInput();
     confineExit(seat);
     if (seat.data.slot !== 0) refuseTimers();
     this.resetConsole = consoleResetter(program.words);
 
     const closures = new Closures(program.units, (script) => this.stacks.evaluate(script));
     if (program.words.includes('bind')) recordBindings();
-    const builtins = new Builtins(program, load);
+    const patches = new Patches(program);
+    const builtins = new Builtins(program, load, (name, object) => patches.watch(name, object));
     this.realm = {
       closures,
       builtins,
-      patches: new Patches(program),
+      patches,
+      keys: program.keys,
       hooks: createHooks(seat, closures, builtins),
     };
   }
@@ -95,12 +105,18 @@ export class Workload implements Guest {
   /** For pooled threads: runs one process after another. */
   serve(): never {
     const { seat, realm } = this;
+    const finishCallbacks = callbackFinisher();
     for (;;) {
       const parcel = this.channels.receive();
       const { run, kernel } = seat.joined as NonNullable<Seat['joined']>;
       seat.runProcess(run, kernel, kernel.processes[seat.data.slot], (cpu) => {
         const { entryPoint, processArg } = unpack(realm, parcel);
-        callEntryPoint(entryPoint as EntryPoint, cpu, processArg);
+        try {
+          callEntryPoint(entryPoint as EntryPoint, cpu, processArg);
+        } finally {
+          // Also after a crash, or they would run as part of the thread's next process.
+          finishCallbacks();
+        }
         if (process.exitCode) process.exit();
       });
       if (process.exitCode) process.exitCode = 0;

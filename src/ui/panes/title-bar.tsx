@@ -5,13 +5,12 @@ import { clip, type Line, lineWidth, type Span, spread } from '../draw/line.js';
 import { Lines } from '../draw/pane.js';
 import { ThemeContext } from '../draw/theme.js';
 
-function badge({ phase, problems }: Snapshot): Span {
+function badge({ phase, problems, interrupted }: Snapshot): Span {
   if (phase === 'deadlocked') return [' DEADLOCK ', 'badBadge'];
   if (phase !== 'finished') return [` ${phase.toUpperCase()} `, phase === 'running' ? 'goodBadge' : 'badge'];
   if (problems.some(({ kind }) => kind === 'timeout')) return [' TIMED OUT ', 'badBadge'];
-  return problems.some(({ kind }) => kind !== 'swap')
-    ? [' FAILED ', 'badBadge']
-    : [' FINISHED OK ', 'goodBadge'];
+  if (problems.some(({ kind }) => kind !== 'swap')) return [' FAILED ', 'badBadge'];
+  return interrupted ? [' STOPPED ', 'badge'] : [' FINISHED OK ', 'goodBadge'];
 }
 
 export function TitleBar({

@@ -12,7 +12,7 @@ export function branchText({ branches }: TreeRow, most: number, glyphs: Glyphs):
     if (level === branches.length - 1) return more ? glyphs.branch : glyphs.lastBranch;
     return more ? glyphs.trunk : '  ';
   });
-  if (2 * parts.length <= most) return parts.join('');
+  if (2 * parts.length <= Math.max(most, 2)) return parts.join('');
   const depth = `${glyphs.ellipsis}${parts.length}`.padEnd(4);
   return depth + parts.slice(-Math.max(1, (most - depth.length) >> 1)).join('');
 }

@@ -100,7 +100,7 @@ function planFor(view: View, { width, height }: Size, snapshot: Snapshot, theme:
   ];
   const people: [PaneName, number][] = [
     ['processes', REST],
-    ['tree', Math.min(width - 57, Math.max(23, width >> 2))],
+    ['tree', width < 80 ? 19 : Math.max(23, width >> 2)],
   ];
   if (height < 34) {
     const logRows = Math.floor((height - meterRows) * 0.4);
