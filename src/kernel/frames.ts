@@ -1,6 +1,7 @@
 // The frame allocator: hands out the lowest free frame, and counts the references to those in use.
 // Callers hold the kernel lock, and have checked that there is room.
 
+import { OFFSET_BITS } from '../hardware/paging.js';
 import { BitTree } from './bit-tree.js';
 import { FrameKind, Header, KIND_SHIFT, type Layout, NOTE_SHIFT, REFERENCES_MASK } from './layout.js';
 
@@ -58,12 +59,42 @@ export class Frames {
 
   /** Gives a frame that was set aside its first reference. */
   use(frame: number, kind: FrameKind, note: number): void {
-    const { header } = this;
     this.records[frame] = (note << NOTE_SHIFT) | (kind << KIND_SHIFT) | 1;
-    if (kind === FrameKind.Data) header[Header.Data]++;
-    const used = this.total - --header[Header.Free];
-    if (used > header[Header.PeakUsed]) header[Header.PeakUsed] = used;
-    if (frame >= header[Header.Pristine]) header[Header.Pristine] = frame + 1;
+    this.countUsed(1, kind, frame);
+  }
+
+  /** Fills `entries[from]` up to `entries[to]` with new frames, for the pages from `firstPage` up. */
+  mapPages(entries: Int32Array, from: number, to: number, firstPage: number, flags: number): void {
+    const { records } = this;
+    this.setAside(entries, from, to);
+    this.countUsed(to - from, FrameKind.Data, entries[to - 1]);
+    for (let at = from, page = firstPage; at < to; at++, page++) {
+      records[entries[at]] = (page << NOTE_SHIFT) | (FrameKind.Data << KIND_SHIFT) | 1;
+      entries[at] = (entries[at] << OFFSET_BITS) | flags;
+    }
+  }
+
+  /** Empties entries and frees their frames, as far as no other table maps those. Returns how many. */
+  unmapPrivatePages(entries: Int32Array, from: number, to: number): number {
+    const { records, freeTree, header } = this;
+    let at = from;
+    for (; at < to && (records[entries[at] >>> OFFSET_BITS] & REFERENCES_MASK) === 1; at++) {
+      const frame = entries[at] >>> OFFSET_BITS;
+      entries[at] = 0;
+      records[frame] = 0;
+      freeTree.add(frame);
+    }
+    header[Header.Free] += at - from;
+    header[Header.Data] -= at - from;
+    return at - from;
+  }
+
+  private countUsed(count: number, kind: FrameKind, highest: number): void {
+    const { header } = this;
+    if (kind === FrameKind.Data) header[Header.Data] += count;
+    header[Header.Free] -= count;
+    header[Header.PeakUsed] = Math.max(header[Header.PeakUsed], this.total - header[Header.Free]);
+    header[Header.Pristine] = Math.max(header[Header.Pristine], highest + 1);
   }
 
   sharePage(frame: number): void {

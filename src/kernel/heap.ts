@@ -8,6 +8,7 @@ import {
   MAX_PAGES,
   makeEntry,
   PAGE_DIR_ENTRIES,
+  PAGE_SIZE,
 } from '../hardware/paging.js';
 import { EventKind } from './journal.js';
 import type { Kernel } from './kernel.js';
@@ -50,19 +51,14 @@ function grow(kernel: Kernel, process: Process, pages: number): boolean {
   // All tables first: side by side, their records take a fork few cache lines to count up.
   for (let index = tablesFor(old); index < tablesFor(pages); index++)
     addTable(kernel, process, index * PAGE_DIR_ENTRIES);
-  for (let page = old; page < pages; ) {
-    const table = tableOf(kernel, process, page);
-    const end = Math.min(pages, (page | 1023) + 1);
+  for (let first = old; first < pages; first = nextTable(first)) {
+    const table = tableOf(kernel, process, first);
+    const count = Math.min(pages, nextTable(first)) - first;
     if (pager) {
-      for (; page < end; page++) pager.promise(table, page);
-      continue;
-    }
-    frames.addSoleFrames(table, end - page);
-    let at = entryAt(table, page);
-    frames.setAside(words, at, at + end - page);
-    for (; page < end; page++, at++) {
-      frames.use(words[at], FrameKind.Data, page);
-      words[at] = makeEntry(words[at], PRIVATE);
+      for (let page = first; page < first + count; page++) pager.promise(table, page);
+    } else {
+      frames.mapPages(words, entryAt(table, first), entryAt(table, first) + count, first, PRIVATE);
+      frames.addSoleFrames(table, count);
     }
   }
   process.set(Field.Limit, pages);
@@ -76,20 +72,30 @@ function addTable(kernel: Kernel, process: Process, page: number): void {
   kernel.words[directoryEntryAt(process, page)] = makeEntry(table, PRIVATE);
 }
 
-/** Zeroes the pages from `first` up, a run of adjacent frames at a time. */
-function zeroPages(kernel: Kernel, process: Process, first: number, pristine: number): void {
-  let start = 0;
-  let end = 0;
-  for (let page = first, limit = process.limit; page < limit; page++) {
-    const frame = frameOf(kernel.words[entryAt(tableOf(kernel, process, page), page)]);
-    if (frame >= pristine) continue;
-    if (frame !== end) {
-      if (end > start) kernel.memory.zero(start, end - start);
-      start = frame;
+/** The first page of the table after `page`'s. */
+function nextTable(page: number): number {
+  return (page | (PAGE_DIR_ENTRIES - 1)) + 1;
+}
+
+/** Zeroes the pages from `old` up, but for those in frames that have never been used. */
+function zeroPages(kernel: Kernel, process: Process, old: number, pristine: number): void {
+  for (let first = old; first < process.limit; first = nextTable(first)) {
+    const from = entryAt(tableOf(kernel, process, first), first);
+    const to = from + Math.min(process.limit, nextTable(first)) - first;
+    for (let at = from; at < to; ) {
+      const frame = frameOf(kernel.words[at]);
+      const run = adjacentFrames(kernel.words, at, to);
+      if (frame < pristine) kernel.memory.zero(frame, Math.min(run, pristine - frame));
+      at += run;
     }
-    end = frame + 1;
   }
-  if (end > start) kernel.memory.zero(start, end - start);
+}
+
+/** How many entries from `at` on name frames that follow each other. */
+function adjacentFrames(entries: Int32Array, at: number, end: number): number {
+  let next = at + 1;
+  while (next < end && entries[next] - entries[next - 1] === PAGE_SIZE) next++;
+  return next - at;
 }
 
 /** Cannot fail: the one table that it may have to copy has a frame reserved. Hold the lock. */
@@ -100,16 +106,22 @@ export function shrink(kernel: Kernel, process: Process, pages: number): void {
   if (pages % PAGE_DIR_ENTRIES !== 0) ownTable(kernel, process, pages);
   process.set(Field.Limit, pages);
 
-  for (let first = pages; first < old; first = (first | 1023) + 1) {
+  for (let first = pages; first < old; first = nextTable(first)) {
     const table = tableOf(kernel, process, first);
     // The pages of a shared table stay with its other sharers.
-    if (frames.references(table) === 1) {
-      const end = Math.min(old, (first | 1023) + 1);
-      for (let page = first; page < end; page++) replacePage(kernel, table, page, 0);
-    }
+    if (frames.references(table) === 1) dropPages(kernel, table, first, Math.min(old, nextTable(first)));
     if (first % PAGE_DIR_ENTRIES === 0) {
       words[directoryEntryAt(process, first)] = 0;
       frames.release(table);
     }
   }
+}
+
+/** Lets go of a table's pages from `first` up to `end`. Most often all are private, which is quicker. */
+function dropPages(kernel: Kernel, table: number, first: number, end: number): void {
+  const { words, frames, pager } = kernel;
+  const from = entryAt(table, first);
+  const freed = pager ? 0 : frames.unmapPrivatePages(words, from, from + end - first);
+  frames.addSoleFrames(table, -freed);
+  for (let page = first + freed; page < end; page++) replacePage(kernel, table, page, 0);
 }

@@ -50,7 +50,7 @@ export const MUTANTS = [
   ['no reference for a shared table', 'kernel/sharing.ts', 'frames.shareTable(frameOf(entry));', ''],
   ['the directory is not freed', 'kernel/lifecycle.ts', 'kernel.frames.release(directory);', ''],
   ['the parent keeps WRITE at a fork', 'kernel/sharing.ts', 'words[from + index] = entry;', ''],
-  ['new pages are not zeroed', 'kernel/heap.ts', 'frame >= pristine', 'frame >= 0'],
+  ['new pages are not zeroed', 'kernel/heap.ts', 'frame < pristine', 'frame < 0'],
   ['growth forgets its tables', 'kernel/room.ts', 'pages + tables > room', 'pages > room'],
   ['a recall does not wait for a copy', 'kernel/loans.ts', 'closeGate(processes[slot]);', ''],
   ['a death in the middle of a copy goes unnoticed', 'kernel/loans.ts', 'loan[Loan.Midway] = 1;', ''],
