@@ -56,13 +56,15 @@ export function ownTable(kernel: Kernel, process: Process, page: number): boolea
 /** Copies a table into the frame that was reserved when it was shared. */
 function copyTable(kernel: Kernel, table: number): number {
   const { words, frames } = kernel;
+  const { records } = kernel.layout;
   const copy = frames.allocate(FrameKind.Table, 0);
   for (let at = firstWord(table), end = at + PAGE_DIR_ENTRIES; at < end; at++) {
     const entry = words[at];
     // Until REFERENCED is set, another sharer may be setting it.
     if (entry & BIT_REFERENCED) words[at] = entry & ~BIT_WRITE;
     else if (entry & BIT_WRITE) Atomics.and(words, at, ~BIT_WRITE);
-    if (entry & BIT_PRESENT) frames.sharePage(entry >>> OFFSET_BITS);
+    // `frames.sharePage`, spelt out: this loop often runs before it has been optimised.
+    if (entry & BIT_PRESENT) records[entry >>> OFFSET_BITS]++;
   }
   kernel.memory.copy(table, copy);
   frames.addSoleFrames(table, -frames.soleFrames(table));

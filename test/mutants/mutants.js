@@ -41,12 +41,7 @@ export const MUTANTS = [
     'this.putInOrder(this.header[Header.Lock] === 0x200 ? this.lock.acquire() : Acquired.Yes);',
   ],
   ['no repair after a death in the kernel', 'kernel/kernel.ts', 'acquired === Acquired.FromTheDead', 'false'],
-  [
-    'no reference for a copied table entry',
-    'kernel/sharing.ts',
-    'frames.sharePage(entry >>> OFFSET_BITS);',
-    ';',
-  ],
+  ['no reference for a copied table entry', 'kernel/sharing.ts', 'records[entry >>> OFFSET_BITS]++;', ';'],
   ['no reference for a shared table', 'kernel/sharing.ts', 'frames.shareTable(frameOf(entry));', ''],
   ['the directory is not freed', 'kernel/lifecycle.ts', 'kernel.frames.release(directory);', ''],
   ['the parent keeps WRITE at a fork', 'kernel/sharing.ts', 'words[from + index] = entry;', ''],
