@@ -66,6 +66,7 @@ export class BitTree {
     const { words } = this;
     for (let at = from; at < to; ) {
       const word = this.first() >> 5;
+      if (word < 0) throw new Error('kernel panic: too few members to take');
       let bits = words[word];
       do {
         into[at++] = (word << 5) | lowestBit(bits);

@@ -38,6 +38,12 @@ test('the bit tree gives up its smallest members in order, across words and leve
   );
 });
 
+test('taking more than the bit tree holds is a panic', () => {
+  const tree = new BitTree(new Int32Array(treeWords(64)), 64);
+  tree.add(5);
+  expect(() => tree.take(new Int32Array(2), 0, 2)).toThrow('kernel panic');
+});
+
 test.each([16, 17, 1000, 8192, 2 ** 20])(
   'the kernel of a block of %i frames keeps to 8 frames plus 0.2%%',
   (frames) => {
