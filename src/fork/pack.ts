@@ -220,16 +220,18 @@ class Packer {
         node = { shell: [kind], items: [] };
         this.weak.push([object as WeakSet<object>, node, route, new Set()]);
         break;
-      case Kind.Cloned:
+      case Kind.Cloned: {
         node = { shell: [kind, object] };
         if (object instanceof String) keys = [];
         if (!ArrayBuffer.isView(object)) break;
         // Listing a view's keys would list every index, so that is done only for the workload's own classes.
-        keys = ownerOfPrototype(prototype)
+        const ownClass = ownerOfPrototype(prototype);
+        keys = ownClass
           ? Reflect.ownKeys(object).slice((object as Uint8Array).length ?? 0)
           : this.realm.keys.filter((key) => Object.hasOwn(object, key));
-        if (keys.length === 0 && !ownerOfPrototype(prototype) && !Buffer.isBuffer(object)) return node;
+        if (keys.length === 0 && !ownClass && !Buffer.isBuffer(object)) return node;
         break;
+      }
       case Kind.Url:
         return { shell: [kind, (object as URL).href] };
       default:

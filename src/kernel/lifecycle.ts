@@ -35,7 +35,7 @@ export function spawn(kernel: Kernel, parent: Process, entry: number, copyMem: b
 }
 
 /** The lowest one, so that few threads are needed. Slot 0 is init's, even after it has ended. */
-function freeSlot(kernel: Kernel): Process | undefined {
+export function freeSlot(kernel: Kernel): Process | undefined {
   if (kernel.header[Header.LastPid] === LAST_PID) return undefined;
   for (let slot = 1; slot < PROCESS_MAX; slot++) {
     if (kernel.processes[slot].pid === 0) return kernel.processes[slot];

@@ -18,7 +18,7 @@ export class BoundedLog<Item> {
 
   /** `provisional` items are shown at the end, but not kept. */
   view(provisional: readonly Item[] = []): Log {
-    const items = this.items.concat(provisional);
+    const items = provisional.length > 0 ? this.items.concat(provisional) : this.items;
     const end = this.end + provisional.length;
     const first = end - items.length;
     return { first, end, line: (number) => this.describe(items[number - first]) };

@@ -54,7 +54,7 @@ export function redirectOutput(seat: Seat): void {
 export function redirectInput(): void {
   let stream: Readable | undefined;
   const get = (): Readable => {
-    if (fs.fstatSync(0).isCharacterDevice() && createRequire(import.meta.url)('node:tty').isatty(0)) {
+    if (createRequire(import.meta.url)('node:tty').isatty(0)) {
       throw new Error('a workload cannot read the keyboard; pipe its input in, or pass arguments after --');
     }
     stream ??= openStandardInput();

@@ -3,7 +3,8 @@
 // in code that is yet to be optimised. A much shorter wait for the old thread avoids both.
 
 import type { Kernel } from '../../kernel/kernel.js';
-import { Header, PROCESS_MAX } from '../../kernel/layout.js';
+import { Header } from '../../kernel/layout.js';
+import { freeSlot } from '../../kernel/lifecycle.js';
 import { spinBriefly } from '../../sync/spin.js';
 import { Activity } from '../shared/thread-table.js';
 import type { Seat } from './seat.js';
@@ -23,11 +24,10 @@ export function awaitUsedThread(kernel: Kernel, seat: Seat): void {
   }
 }
 
-function isWorthWaiting({ processes }: Kernel, { shared, data }: Seat): boolean {
+function isWorthWaiting(kernel: Kernel, { shared, data }: Seat): boolean {
   const { slots } = shared.threads;
-  let free = 1;
-  while (free < PROCESS_MAX && processes[free].pid !== 0) free++;
-  if (free === PROCESS_MAX || slots[free].hasThread) return false;
+  const free = freeSlot(kernel)?.slot;
+  if (free === undefined || slots[free].hasThread) return false;
   for (let slot = 1; slot < free; slot++) {
     const { activity } = slots[slot];
     if (slot !== data.slot && (activity === Activity.Running || activity === Activity.Idle)) return true;

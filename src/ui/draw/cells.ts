@@ -31,10 +31,9 @@ export function cellsOf(line: string): Cell[] {
   return cells;
 }
 
+/** Styles end only by a reset: see `paint`. A colour replaces the one before it. */
 function applyCode(codes: number[], code: number): number[] {
   if (code === 0) return [];
-  if (code === 22) return codes.filter((set) => set > 2);
-  if (code === 27) return codes.filter((set) => set !== 7);
   const others = codes.filter((set) => set !== code && (code < 30 || set < 30));
-  return code === 39 ? others : [...others, code].sort((a, b) => a - b);
+  return [...others, code].sort((a, b) => a - b);
 }

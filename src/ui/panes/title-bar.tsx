@@ -1,5 +1,6 @@
 import { type ReactElement, useContext } from 'react';
 import type { Snapshot } from '../../monitor/snapshot.js';
+import { exitCodeFor } from '../../runtime/summary.js';
 import { visible } from '../../text/visible.js';
 import { clip, type Line, lineWidth, type Span, spread } from '../draw/line.js';
 import { Lines } from '../draw/pane.js';
@@ -9,7 +10,7 @@ function badge({ phase, problems, interrupted }: Snapshot): Span {
   if (phase === 'deadlocked') return [' DEADLOCK ', 'badBadge'];
   if (phase !== 'finished') return [` ${phase.toUpperCase()} `, phase === 'running' ? 'goodBadge' : 'badge'];
   if (problems.some(({ kind }) => kind === 'timeout')) return [' TIMED OUT ', 'badBadge'];
-  if (problems.some(({ kind }) => kind !== 'swap')) return [' FAILED ', 'badBadge'];
+  if (exitCodeFor(problems) !== 0) return [' FAILED ', 'badBadge'];
   return interrupted ? [' STOPPED ', 'badge'] : [' FINISHED OK ', 'goodBadge'];
 }
 
