@@ -12,6 +12,7 @@ export const ThemeContext = createContext<Theme>({ ascii: false, color: true });
 
 const BOLD = 1;
 const DIM = 2;
+const UNDERLINE = 4;
 const INVERSE = 7;
 const [RED, GREEN, YELLOW, MAGENTA, CYAN, BLUE] = [31, 32, 33, 35, 36, 94];
 
@@ -27,6 +28,11 @@ const STYLES = {
   goodBadge: [BOLD, INVERSE, GREEN],
   badBadge: [BOLD, INVERSE, RED],
   badge: [BOLD, INVERSE],
+  pastBadge: [BOLD, INVERSE, YELLOW],
+  past: [YELLOW],
+  warning: [YELLOW],
+  changed: [BOLD, UNDERLINE, CYAN],
+  unknown: [DIM],
   kernel: [MAGENTA],
   tables: [BLUE],
   selectedTables: [INVERSE, BLUE],
@@ -50,6 +56,8 @@ const UNICODE = {
   corners: '╭╮╰╯',
   horizontal: '─',
   vertical: '│',
+  pastHorizontal: '╌',
+  pastVertical: '╎',
   branch: '├─',
   lastBranch: '└─',
   trunk: '│ ',
@@ -70,12 +78,16 @@ const UNICODE = {
   untouched: '·',
   free: '·',
   none: ' ',
+  unknown: '?',
+  changed: '*',
 };
 
 const ASCII: typeof UNICODE = {
   corners: '++++',
   horizontal: '-',
   vertical: '|',
+  pastHorizontal: '~',
+  pastVertical: ':',
   branch: '|-',
   lastBranch: '`-',
   trunk: '| ',
@@ -96,6 +108,8 @@ const ASCII: typeof UNICODE = {
   untouched: '.',
   free: '.',
   none: ' ',
+  unknown: '?',
+  changed: '*',
 };
 
 export type Glyphs = typeof UNICODE;

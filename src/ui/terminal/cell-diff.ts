@@ -7,6 +7,8 @@ const BLANK: Cell = { text: ' ', style: '' };
 const ESC = '\x1b';
 /** Unchanged cells are written again if that is shorter than a jump over them. */
 const JUMP_BYTES = 4;
+/** Underlining and inverse video. */
+const SHOWS_ON_SPACE = /\b[47]\b/;
 
 export class CellDiff {
   private lines: string[] = [];
@@ -68,7 +70,7 @@ export class CellDiff {
   }
 
   private canShow({ text, style }: Cell): boolean {
-    return style === this.style || (text === ' ' && style === '' && !this.style.split(';').includes('7'));
+    return style === this.style || (text === ' ' && style === '' && !SHOWS_ON_SPACE.test(this.style));
   }
 
   private setStyle(style: string): string {
