@@ -17,7 +17,9 @@ async function tryMonitor(job: Job, settings: Settings): Promise<boolean> {
   if (settings.headless || !isatty(1) || process.env.TERM === 'dumb') return false;
   const { openKeyboard, runInteractive } = await import('./cli/interactive.js');
   const keyboard = openKeyboard();
-  if (keyboard) await runInteractive(job, settings, keyboard);
+  const { liveSubject } = await import('./cli/live.js');
+  if (keyboard)
+    await runInteractive((firstFrame) => liveSubject(job, settings, firstFrame), settings, keyboard);
   return keyboard !== undefined;
 }
 
@@ -57,8 +59,13 @@ function print(text: string): void {
   process.stdout.write(text);
 }
 
+/** These have flags of their own. Each is given the words that follow its name. */
+const SUBCOMMANDS: Record<string, (argv: string[]) => Promise<void>> = {};
+
 async function main(): Promise<void> {
-  const command = parseCommand(process.argv.slice(2));
+  const argv = process.argv.slice(2);
+  if (Object.hasOwn(SUBCOMMANDS, argv[0])) return SUBCOMMANDS[argv[0]](argv.slice(1));
+  const command = parseCommand(argv);
   if (command.kind === 'workload') await workload(command);
   else if (command.kind === 'trace') await trace(command);
   else if (command.kind === 'list') print(workloadList());

@@ -1,6 +1,5 @@
 // The command line as a checked Command. Bad input is a UsageError that names the flag.
 
-import meow from 'meow';
 import { MAX_PAGES } from '../hardware/paging.js';
 import { UsageError } from '../runtime/find-workload.js';
 import { MAX_SEED, POLICY_NAMES } from '../runtime/options.js';
@@ -8,6 +7,7 @@ import type { SessionOptions } from '../runtime/supervisor/session.js';
 import type { TraceRequest } from '../trace/compare.js';
 import { MAX_SIZES, MAX_TOTAL_FRAMES } from '../trace/limits.js';
 import type { TracePolicy } from '../trace/replay.js';
+import { choice, interval, number, ON_OFF, parseFlags, VALUE } from './parse.js';
 
 export interface Settings {
   readonly headless: boolean;
@@ -23,9 +23,6 @@ export type Command =
   | { readonly kind: 'workload'; readonly name: string; readonly args: string[]; readonly settings: Settings }
   | { readonly kind: 'trace'; readonly request: TraceRequest; readonly settings: Settings };
 
-const ON_OFF = { type: 'boolean' } as const;
-/** Numbers are taken as text too, so that a bad one can be quoted. */
-const VALUE = { type: 'string' } as const;
 const FLAGS = {
   help: { ...ON_OFF, shortFlag: 'h' },
   version: { ...ON_OFF, shortFlag: 'v' },
@@ -43,11 +40,12 @@ const FLAGS = {
   seed: VALUE,
   frames: VALUE,
   format: VALUE,
+  record: VALUE,
 } as const;
 
 export function parseCommand(argv: readonly string[]): Command {
   const split = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const { flags, input } = parseFlags(argv.slice(0, split));
+  const { flags, input } = parseFlags(argv.slice(0, split), FLAGS);
   if (flags.help) return { kind: 'help' };
   if (flags.version) return { kind: 'version' };
   if (argv.length === 0) return { kind: 'list' };
@@ -66,6 +64,7 @@ export function parseCommand(argv: readonly string[]): Command {
       throw new UsageError(`--${flag} is ${isTrace ? 'not for' : 'only for'} memtop trace`);
   }
 
+  if (flags.record === '') throw new UsageError('--record needs the name of a file to write');
   const seed = number('seed', flags.seed, 0, MAX_SEED, true);
   const settings: Settings = {
     headless: Boolean(flags.headless || flags.json),
@@ -81,6 +80,7 @@ export function parseCommand(argv: readonly string[]): Command {
       swap: number('swap', flags.swap, 0, MAX_PAGES, true),
       policy: isTrace ? undefined : choice('policy', flags.policy, POLICY_NAMES),
       seed,
+      record: flags.record,
     },
   };
   if (!isTrace) return { kind: 'workload', name, args: argv.slice(split + 1), settings };
@@ -89,65 +89,6 @@ export function parseCommand(argv: readonly string[]): Command {
   const sizes = traceSizes(flags.frames, policies.length);
   const format = choice('format', flags.format, ['pages', 'course', 'lackey']);
   return { kind: 'trace', request: { file: name, format, policies, sizes, seed: seed ?? 1 }, settings };
-}
-
-type Parsed = ReturnType<typeof meow<typeof FLAGS>>;
-
-function parseFlags(argv: string[]): Pick<Parsed, 'flags' | 'input'> {
-  const known = Object.entries(FLAGS).flatMap(([name, flag]) => [
-    'shortFlag' in flag ? `-${flag.shortFlag}` : '-',
-    `--${name}`,
-  ]);
-  const unknown = argv.find(
-    (word) => /^-\D/.test(word) && !/^-\.\d/.test(word) && !known.includes(word.split('=')[0]),
-  );
-  if (unknown) throw new UsageError(`unknown flag ${unknown.split('=')[0]}`);
-  try {
-    return meow({
-      importMeta: import.meta,
-      argv,
-      flags: FLAGS,
-      pkg: { name: 'memtop' },
-      autoHelp: false,
-      autoVersion: false,
-    });
-  } catch (error) {
-    throw new UsageError((error as Error).message);
-  }
-}
-
-function number(
-  flag: string,
-  text: string | undefined,
-  least: number,
-  most: number,
-  whole = false,
-): number | undefined {
-  if (text === undefined) return undefined;
-  const value = text.trim() === '' ? Number.NaN : Number(text);
-  if (value >= least && value <= most && (!whole || Number.isInteger(value))) return value;
-  throw new UsageError(
-    `--${flag} takes a ${whole ? 'whole ' : ''}number from ${least} to ${most}, but got "${text}"`,
-  );
-}
-
-function interval(text = '250'): number {
-  const [, digits, unit] = /^([\d.]+)(ms|s)?$/.exec(text) ?? [];
-  const ms = Number(digits) * (unit === 's' ? 1000 : 1);
-  if (ms >= 10 && ms <= 3_600_000) return ms;
-  throw new UsageError(
-    `--interval takes milliseconds, 10 or more, or seconds such as 0.5s, but got "${text}"`,
-  );
-}
-
-function choice<const T extends string>(
-  flag: string,
-  text: string | undefined,
-  all: readonly T[],
-): T | undefined {
-  const found = all.find((name) => name === text?.trim().toLowerCase());
-  if (found || text === undefined) return found;
-  throw new UsageError(`--${flag} takes one of ${all.join(', ')}, but got "${text}"`);
 }
 
 function tracePolicies(text: string): TracePolicy[] {

@@ -3,13 +3,18 @@
 import { once } from 'node:events';
 import { openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
-import { Lab } from '../monitor/lab.js';
-import type { Job } from '../runtime/supervisor/job.js';
+import type { Source } from '../monitor/source.js';
 import type * as screen from '../ui/show.js';
 import type { Commands } from '../ui/state/keys.js';
 import { dieOf, exit, onEndingSignal, statusAfter } from './exit.js';
 import type { Settings } from './flags.js';
-import { problemText, summaryText } from './summary-text.js';
+
+/** What the monitor shows: a live run, or a recording. */
+export interface Subject {
+  readonly source: Source;
+  /** Ends it. `text` stays in the scrollback, and `stuck` says that a thread would not end. */
+  close(ascii: boolean): Promise<{ text: string; exitCode: number; stuck: boolean }>;
+}
 
 /** Standard input may be a trace or a file. Undefined if there is no keyboard at all. */
 export function openKeyboard(): ReadStream | undefined {
@@ -25,25 +30,25 @@ function localeIsUtf8(): boolean {
   return process.platform === 'win32' || /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '');
 }
 
-export async function runInteractive(job: Job, settings: Settings, keyboard: ReadStream): Promise<void> {
+export async function runInteractive(
+  open: (firstFrame: Promise<unknown>) => Subject,
+  settings: Pick<Settings, 'ascii' | 'intervalMs'>,
+  keyboard: ReadStream,
+): Promise<void> {
   const theme = { ascii: settings.ascii || !localeIsUtf8(), color: !process.env.NO_COLOR };
   const { show, Terminal } = (await import('#screen' as string)) as typeof screen;
   const terminal = new Terminal(keyboard, process.stdout);
-  // The workload waits for the first frame, which its compiler and its threads would hold up.
-  const shown = once(terminal, 'frame');
-  const load: Job['load'] = (onSource) => shown.then(() => job.load(onSource));
-  const lab = new Lab({ ...job, load }, settings.session, settings.watch);
+  const subject = open(once(terminal, 'frame'));
+  const { source } = subject;
 
   let quitting = false;
   const quit = async (status?: number): Promise<void> => {
     if (quitting) return;
     quitting = true;
-    const [summary] = await Promise.all([lab.close(), terminal.leave()]);
-    const { session } = lab;
-    const problems = summary.problems.map((problem) => problemText(problem, theme.ascii));
-    terminal.send(problems.join('') + (session.ownReport ?? summaryText(session, theme.ascii)));
+    const [{ text, exitCode, stuck }] = await Promise.all([subject.close(theme.ascii), terminal.leave()]);
+    terminal.send(text);
     await terminal.settled();
-    exit(status ?? summary.exitCode, session.stuck);
+    exit(status ?? exitCode, stuck);
   };
   const crash = (error: unknown): void => {
     terminal.restoreNow();
@@ -64,15 +69,17 @@ export async function runInteractive(job: Job, settings: Settings, keyboard: Rea
   process.on('SIGTSTP', suspend).on('uncaughtException', crash);
 
   const commands: Commands = {
-    togglePause: () => lab.togglePause(),
-    step: () => lab.step(),
-    changeSpeed: (direction) => lab.changeSpeed(direction),
-    kill: (pid) => lab.kill(pid),
-    rerun: () => lab.rerun(),
+    togglePause: () => source.togglePause(),
+    step: () => source.step(),
+    jump: (steps) => source.jump(steps),
+    goTo: (destination) => source.goTo(destination),
+    changeSpeed: (direction) => source.changeSpeed(direction),
+    kill: (pid) => source.kill(pid),
+    rerun: () => source.rerun(),
     quit: (interrupted) => quit(interrupted ? statusAfter('SIGINT') : undefined),
     suspend,
     repaint: () => terminal.repaint(),
   };
   terminal.enter();
-  await show(terminal, { source: lab, commands, theme, intervalMs: settings.intervalMs }).catch(crash);
+  await show(terminal, { source, commands, theme, intervalMs: settings.intervalMs }).catch(crash);
 }

@@ -4,27 +4,9 @@ import type { Summary } from '../runtime/summary.js';
 import type { Job } from '../runtime/supervisor/job.js';
 import { Session, type SessionOptions } from '../runtime/supervisor/session.js';
 import { Monitor } from './monitor.js';
-import type { Probe, Snapshot } from './snapshot.js';
+import type { Snapshot } from './snapshot.js';
+import type { Destination, Source } from './source.js';
 import { SourceWatcher } from './source-watcher.js';
-
-export interface Controls {
-  togglePause(): void;
-  step(): void;
-  /** One notch up (1) or down (-1). */
-  changeSpeed(direction: 1 | -1): void;
-  /** False if the process has ended already. */
-  kill(pid: number): boolean;
-  /** Returns the reason if it cannot be done. */
-  rerun(): string | undefined;
-}
-
-export interface Source extends Controls {
-  readonly watching: boolean;
-  readonly probe: Probe;
-  poll(): Snapshot;
-  /** Calls back when there is news that should not wait for the next refresh. Returns how to stop that. */
-  subscribe(onNews: () => void): () => void;
-}
 
 /** In events per second. Above the last comes full speed. */
 const SPEEDS = [0.5, 1, 2, 5, 10, 20, 50, 100, 1000, 10000];
@@ -72,6 +54,14 @@ export class Lab implements Source {
 
   step(): void {
     this.steer(({ pacer }) => pacer.step());
+  }
+
+  jump(_events: number): string | undefined {
+    return 'This run keeps no history.';
+  }
+
+  goTo(_destination: Destination): string | undefined {
+    return 'This run keeps no history.';
   }
 
   changeSpeed(direction: 1 | -1): void {

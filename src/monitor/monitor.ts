@@ -16,6 +16,7 @@ import {
   type Phase,
   type Probe,
   type Snapshot,
+  type Story,
   type System,
   totalFaults,
 } from './snapshot.js';
@@ -81,6 +82,14 @@ export class Monitor implements Probe {
 
   inspect(request: InspectionRequest): Inspection | undefined {
     return this.session.active?.visit((kernel) => readInspection(kernel, request));
+  }
+
+  timeline(): number[] {
+    return [];
+  }
+
+  story(): Story {
+    return { lines: [], cut: true };
   }
 
   private phase(): Phase {

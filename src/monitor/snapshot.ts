@@ -19,10 +19,22 @@ export interface FrameCounts {
   readonly peak: number;
   /** How many more frames the heaps would need if nothing were shared. */
   readonly saved: number;
+  /** Somebody else's kernel: `free` counts all that no table maps, and may hold that kernel's own books. */
+  readonly foreign?: boolean;
 }
 
+/** In the past a process is just `alive`: what it was doing is not recorded. */
 export type ProcessState =
-  'starting' | 'running' | 'blocked' | 'sleeping' | 'paused' | 'exited' | 'crashed' | 'killed' | 'stopped';
+  | 'alive'
+  | 'starting'
+  | 'running'
+  | 'blocked'
+  | 'sleeping'
+  | 'paused'
+  | 'exited'
+  | 'crashed'
+  | 'killed'
+  | 'stopped';
 
 export interface ProcessInfo {
   readonly pid: number;
@@ -38,6 +50,7 @@ export interface ProcessInfo {
   readonly shared: number;
   readonly swapped: number;
   readonly faults: Faults;
+  /** In the past they are unknown, and 0. */
   readonly rates: Faults;
 }
 
@@ -60,14 +73,61 @@ export interface System {
   readonly frames: FrameCounts;
   readonly swap?: { readonly pages: number; readonly used: number; readonly policy: string };
   readonly faults: Faults;
-  /** Per second: lately, or once the workload has finished, on average. */
+  /** Per second: lately, or once the workload has finished, on average. In the past unknown, and 0. */
   readonly rates: Faults;
   /** The living by pid, and then those that ended last. */
   readonly processes: readonly ProcessInfo[];
   readonly totals: RunSummary['processes'];
 }
 
+/** The moment just after an event. While a snapshot has one, its `system`, its `output` and the probe show that. */
+export interface Moment {
+  /** Counted from 1, so its words are `events.line(event - 1)`. */
+  readonly event: number;
+  /** What is special about it. A `failure` is where a kernel under check went wrong. */
+  readonly label?: 'start' | 'peak' | 'crash' | 'deadlock' | 'failure' | 'end';
+  /** It is moving forward by itself. */
+  readonly playing: boolean;
+  /** Seconds into the run, to within a tick of the supervisor. */
+  readonly elapsed: number;
+  /** The process that caused the event, or that it started, and the page that it concerned. */
+  readonly pid: number;
+  readonly page?: number;
+  /** The system just before the event, to tell which figures it changed. */
+  readonly before?: System;
+}
+
+/** How much of a past there is. */
+export interface Past {
+  /** The first and the last event that can be gone to. If `first` is above 1, the start is gone. */
+  readonly first: number;
+  readonly last: number;
+  /** The first event after which the most frames were in use. */
+  readonly peak: { readonly event: number; readonly used: number };
+}
+
+/** What a recording on show is like. It cannot be rerun, and its processes cannot be killed. */
+export interface Replay {
+  /** It is still being written, and memtop keeps up with it. */
+  readonly following: boolean;
+  /** False if the file ends before the run did. */
+  readonly complete: boolean;
+  /** For a kernel under check: where it went wrong, and the entry to blame if there is one. */
+  readonly failure?: {
+    readonly event: number;
+    readonly message: string;
+    readonly pid?: number;
+    readonly page?: number;
+    readonly level?: 'directory' | 'table';
+  };
+}
+
 export interface Snapshot {
+  /** Absent at the present. `phase`, `elapsed`, `problems` and `events` are always of the whole run so far. */
+  readonly moment?: Moment;
+  /** Absent until the first event. */
+  readonly past?: Past;
+  readonly replay?: Replay;
   readonly title: string;
   readonly phase: Phase;
   readonly elapsed: number;
@@ -88,7 +148,12 @@ export type FrameUse = 'kernel' | 'tables' | 'private' | 'shared' | 'free';
 
 export interface FrameMap {
   readonly framesPerCell: number;
-  readonly cells: readonly { readonly use: FrameUse; readonly selected: boolean }[];
+  /** `changed`: the moment's event mapped, freed or shared a frame of the cell. */
+  readonly cells: readonly {
+    readonly use: FrameUse;
+    readonly selected: boolean;
+    readonly changed?: boolean;
+  }[];
 }
 
 export type PageUse = 'private' | 'shared' | 'swapped' | 'untouched' | 'none';
@@ -96,7 +161,10 @@ export type PageUse = 'private' | 'shared' | 'swapped' | 'untouched' | 'none';
 /** An entry of a directory or of a table. */
 export interface EntryInfo {
   readonly index: number;
+  /** In the past, REFERENCED and DIRTY are unknown, and read as 0. */
   readonly raw: number;
+  /** What it was before, if the moment's event changed it. */
+  readonly was?: number;
   readonly use: PageUse;
   /** The other processes that have the same table or page. */
   readonly sharers: readonly number[];
@@ -108,6 +176,7 @@ export interface Walk {
   readonly directoryEntry?: EntryInfo;
   readonly tableEntry?: EntryInfo;
   readonly physical?: number;
+  /** Unknown in the past. */
   readonly word?: number;
   /** Why every access faults, or else why a write does. */
   readonly fault?: string;
@@ -126,9 +195,18 @@ export interface Inspection {
   readonly directoryFrame: number;
   readonly pagesPerCell: number;
   readonly map: readonly PageUse[];
+  /** The cells of the map with a page whose entry the moment's event changed. */
+  readonly changedCells?: readonly number[];
   readonly directory: readonly EntryInfo[];
   readonly table: readonly EntryInfo[];
   readonly walk: Walk;
+}
+
+/** What happened to one page of one process, and of its ancestors before they forked it. Oldest first. */
+export interface Story {
+  readonly lines: readonly (LogLine & { readonly event: number })[];
+  /** Earlier lines are missing: there were too many, or the start is gone. */
+  readonly cut: boolean;
 }
 
 /** Closer looks, taken only for the panes on show. They change nothing. */
@@ -136,6 +214,10 @@ export interface Probe {
   frameMap(cells: number, selectedPid: number | undefined): FrameMap | undefined;
   /** Undefined once the process has ended. */
   inspect(request: InspectionRequest): Inspection | undefined;
+  /** The most frames in use in each of `cells` equal parts of the events from 1 to `past.last`. */
+  timeline(cells: number): readonly number[];
+  /** Over the whole run, also after the moment on show. It reads much of the history: ask once for a key. */
+  story(pid: number, page: number): Story;
 }
 
 /** Every page fault, whatever came of it. */

@@ -1,5 +1,5 @@
 import { type ReactElement, useRef, useState } from 'react';
-import type { Source } from '../monitor/lab.js';
+import type { Source } from '../monitor/source.js';
 import type { Size } from './draw/pane.js';
 import type { Theme } from './draw/theme.js';
 import { Screen } from './screen.js';

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'react';
-import type { Source } from '../monitor/lab.js';
 import type { Snapshot } from '../monitor/snapshot.js';
+import type { Source } from '../monitor/source.js';
 
 /** Polls every `intervalMs`, and at once after a command. */
 export function useSnapshot(source: Source, intervalMs: number): Snapshot {

@@ -30,6 +30,8 @@ export interface SessionOptions extends SwapOptions {
   /** In seconds. Time spent paused does not count. */
   readonly timeout?: number;
   readonly audit?: boolean;
+  /** The file to record the run in. */
+  readonly record?: string;
   readonly paused?: boolean;
   readonly speed?: number;
   /** Leave deadlocked processes as they are, to be looked at. */

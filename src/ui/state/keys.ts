@@ -1,6 +1,6 @@
 // Every key, bound and explained in one table. The help screen and the footer are made from it.
 
-import type { Controls } from '../../monitor/lab.js';
+import type { Controls } from '../../monitor/source.js';
 import { move, selectRow } from './movement.js';
 import { SORTS } from './process-rows.js';
 import type { Scene } from './scene.js';
