@@ -1,32 +1,60 @@
-import { constants } from 'node:os';
+import { createRequire } from 'node:module';
+import type * as wasi from 'node:wasi';
 
+/** Their numbers are the same on every Unix. Windows lacks some, and gets the same statuses. */
+const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGPIPE: 13, SIGTERM: 15 };
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
-export function statusAfter(signal: NodeJS.Signals): number {
-  return 128 + constants.signals[signal];
+type Signal = keyof typeof SIGNALS;
+
+export function statusAfter(signal: Signal): number {
+  return 128 + SIGNALS[signal];
 }
 
-export function onEndingSignal(handle: (signal: NodeJS.Signals) => void): void {
-  for (const signal of ENDING_SIGNALS) process.on(signal, () => handle(signal));
+/** Returns how to give the signals their default action again. */
+export function onEndingSignal(handle: (signal: Signal) => void): () => void {
+  for (const signal of ENDING_SIGNALS) process.on(signal, handle);
+  return () => {
+    for (const signal of ENDING_SIGNALS) process.off(signal, handle);
+  };
 }
 
-/** Ends at once, by the signal's default action. */
-export function dieOf(signal: NodeJS.Signals): void {
+/** Ends at once, by the signal's default action. Windows cannot send one, so there it is just the status. */
+export function dieOf(signal: Signal): void {
+  if (process.platform === 'win32') exit(statusAfter(signal), true);
   process.removeAllListeners(signal);
   process.kill(process.pid, signal);
 }
 
 /** Node waits for its threads before it exits, and would wait for ever on one that is `stuck`. */
 export function exit(status: number, stuck: boolean): never {
-  if (stuck) dieOf(ENDING_SIGNALS.find((signal) => statusAfter(signal) === status) ?? 'SIGTERM');
+  if (stuck) {
+    try {
+      exitWithoutWaiting(status);
+    } catch {
+      const signal = ENDING_SIGNALS.find((name) => statusAfter(name) === status) ?? 'SIGTERM';
+      process.removeAllListeners(signal).kill(process.pid, signal);
+    }
+  }
   process.exit(status);
+}
+
+/** WASI is Node's only way to the C library's `exit`. It needs WebAssembly, which a host may not allow. */
+function exitWithoutWaiting(status: number): void {
+  const { WASI } = createRequire(import.meta.url)('node:wasi') as typeof wasi;
+  const { Memory } = Reflect.get(globalThis, 'WebAssembly');
+  const system = new WASI({ version: 'preview1', returnOnExit: false });
+  system.initialize({ exports: { memory: new Memory({ initial: 0, maximum: 0 }) } });
+  process.emit('exit', status);
+  system.wasiImport.proc_exit(status);
 }
 
 /** When the reader of a pipe has gone, as `head` does, there is nothing more to say. */
 export function onOutputError(finish: (status: number) => void): void {
   for (const stream of [process.stdout, process.stderr]) {
     stream.on('error', (error: NodeJS.ErrnoException) => {
-      const gone = error.code === 'EPIPE' || error.code === 'ECONNRESET';
+      // The last is how Windows says it.
+      const gone = ['EPIPE', 'ECONNRESET', 'EOF'].includes(error.code ?? '');
       if (!gone && stream === process.stdout)
         process.stderr.write(`memtop: cannot write the output: ${error.message}\n`);
       finish(gone ? statusAfter('SIGPIPE') : 1);
