@@ -19,15 +19,13 @@ export interface Subject {
 /** Standard input may be a trace or a file. Undefined if there is no keyboard at all. */
 export function openKeyboard(): ReadStream | undefined {
   try {
-    return isatty(0) ? process.stdin : new ReadStream(openSync('/dev/tty', 'r'));
+    if (isatty(0)) return process.stdin;
+    // A Windows console must be open for writing too, or its mode cannot be set.
+    const windows = process.platform === 'win32';
+    return new ReadStream(windows ? openSync('\\\\.\\CONIN$', 'r+') : openSync('/dev/tty', 'r'));
   } catch {
     return undefined;
   }
-}
-
-function localeIsUtf8(): boolean {
-  const { LC_ALL, LC_CTYPE, LANG } = process.env;
-  return process.platform === 'win32' || /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '');
 }
 
 export async function runInteractive(
@@ -35,9 +33,10 @@ export async function runInteractive(
   settings: Pick<Settings, 'ascii' | 'intervalMs'>,
   keyboard: ReadStream,
 ): Promise<void> {
-  const theme = { ascii: settings.ascii || !localeIsUtf8(), color: !process.env.NO_COLOR };
   const { show, Terminal } = (await import('#screen' as string)) as typeof screen;
-  const terminal = new Terminal(keyboard, process.stdout);
+  const terminal = new Terminal(keyboard, process.stdout, settings.ascii);
+  // With the terminal gone there is nobody to tell, and nothing to restore or remove.
+  terminal.on('hangup', () => dieOf('SIGHUP'));
   const subject = open(once(terminal, 'frame'));
   const { source } = subject;
 
@@ -45,28 +44,39 @@ export async function runInteractive(
   const quit = async (status?: number): Promise<void> => {
     if (quitting) return;
     quitting = true;
-    const [{ text, exitCode, stuck }] = await Promise.all([subject.close(theme.ascii), terminal.leave()]);
-    terminal.send(text);
-    await terminal.settled();
+    const closing = subject.close(terminal.theme.ascii);
+    const [{ text, exitCode, stuck }] = await Promise.all([closing, terminal.leave()]);
+    await terminal.print(text);
     exit(status ?? exitCode, stuck);
   };
-  const crash = (error: unknown): void => {
-    terminal.restoreNow();
+  let crashed = false;
+  const crash = async (error: unknown): Promise<void> => {
+    if (crashed) return;
+    crashed = quitting = true;
+    await terminal.leave().catch(() => {});
     console.error('memtop itself failed, which is a bug in it:', error);
     process.exit(1);
   };
+
+  // Signals are caught only while memtop has the terminal. A job that is stopped, or waits to be in the
+  // foreground, would never get to handle them, and `kill %1` could not end it.
+  let releaseSignals = (): void => {};
+  const enter = (): void => {
+    terminal.takeKeyboard();
+    releaseSignals = onEndingSignal((signal) => quit(statusAfter(signal)));
+    process.on('SIGTSTP', suspend);
+    terminal.enter();
+  };
   const suspend = async (): Promise<void> => {
+    // Windows has no job control.
+    if (!terminal.open || process.platform === 'win32') return;
     await terminal.leave();
+    if (quitting) return;
+    releaseSignals();
     // To the whole job, as the terminal would send it: under npx the shell is waiting for a parent.
     process.off('SIGTSTP', suspend).kill(0, 'SIGTSTP');
-    process.on('SIGTSTP', suspend);
-    if (!quitting) terminal.enter();
+    enter();
   };
-
-  // With the terminal gone there is nobody to tell, and nothing to restore or remove.
-  terminal.on('hangup', () => dieOf('SIGHUP'));
-  onEndingSignal((signal) => quit(statusAfter(signal)));
-  process.on('SIGTSTP', suspend).on('uncaughtException', crash);
 
   const commands: Commands = {
     togglePause: () => source.togglePause(),
@@ -80,6 +90,7 @@ export async function runInteractive(
     suspend,
     repaint: () => terminal.repaint(),
   };
-  terminal.enter();
-  await show(terminal, { source, commands, theme, intervalMs: settings.intervalMs }).catch(crash);
+  process.on('uncaughtException', crash);
+  enter();
+  await show(terminal, { source, commands, intervalMs: settings.intervalMs }).catch(crash);
 }

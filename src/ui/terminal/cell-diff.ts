@@ -10,6 +10,10 @@ const JUMP_BYTES = 4;
 /** Underlining and inverse video. */
 const SHOWS_ON_SPACE = /\b[47]\b/;
 
+function isPlain({ text }: Cell): boolean {
+  return text !== '' && isNarrow(text);
+}
+
 export class CellDiff {
   private lines: string[] = [];
   private rows: Cell[][] = [];
@@ -29,9 +33,11 @@ export class CellDiff {
       if (line === this.lines[row]) continue;
       const cells = cellsOf(line);
       // Terminals disagree on the width of unusual characters, so a line that has any is written whole.
-      const patchable = this.rows[row]?.every(({ text }) => text !== '' && isNarrow(text));
+      const patchable = this.rows[row]?.every(isPlain);
       if (!patchable) bytes += `${ESC}[${row + 1}H${this.setStyle('')}${ESC}[K`;
-      bytes += this.patch(row, patchable ? this.rows[row] : [], cells);
+      const patch = this.patch(row, patchable ? this.rows[row] : [], cells);
+      // It may also run over. Wrapping is off for no longer than that: the link may drop at any time.
+      bytes += cells.every(isPlain) ? patch : `${ESC}[?7l${patch}${ESC}[?7h`;
       this.lines[row] = line;
       this.rows[row] = cells;
     }

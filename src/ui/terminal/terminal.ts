@@ -1,47 +1,64 @@
 // The stage between Ink and the terminal. Ink hands it whole frames; it owns the alternate screen, sends
-// only what changed, and sends nothing while the link is behind.
+// only what changed, and sends nothing while the link is behind. Ink never sees a byte of input.
 
 import { EventEmitter } from 'node:events';
 import { writeSync } from 'node:fs';
-import { PassThrough } from 'node:stream';
 import type { ReadStream, WriteStream } from 'node:tty';
 import type { Size } from '../draw/pane.js';
+import type { Theme } from '../draw/theme.js';
+import { themeFor } from './abilities.js';
 import { CellDiff } from './cell-diff.js';
+import type { Input } from './input-decoder.js';
+import { InputReader } from './input-reader.js';
+import { Link } from './link.js';
 
-/** The alternate screen, with no cursor and no wrapping. */
-const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
+/** The alternate screen and marked pastes. If the link drops, no other mode is left on. */
+const ENTER = '\x1b[?1049h\x1b[?2004h';
 /** It is emptied first: if the window has grown meanwhile, tmux would spill it into the scrollback. */
-const LEAVE = '\x1b[m\x1b[H\x1b[J\x1b[?7h\x1b[?25h\x1b[?1049l';
+const LEAVE = '\x1b[m\x1b[H\x1b[J\x1b[?2004l\x1b[?1049l';
+const HIDE_CURSOR = '\x1b[?25l';
+const SHOW_CURSOR = '\x1b[?25h';
 
-// SSH and TCP will buffer minutes of frames without a write ever blocking. So each frame ends with a
-// status request, and the terminal's answers tell how many it has really got.
-const STATUS_REQUEST = '\x1b[5n';
-const STATUS_ANSWER = '\x1b[0n';
-const MOST_IN_FLIGHT = 4;
-/** An answer can be lost, as when tmux is detached. Then the terminal is asked again. */
+// The locale may promise a UTF-8 that the terminal does not speak. So two symbols are written, and the
+// terminal is asked where its cursor is. Not in row 1, whose reports look like F3 with a modifier.
+const PROBE = { row: 2, column: 3, bytes: '\x1b[2H·─\x1b[6n\r\x1b[K' };
+
+/** An answer can be lost on its way. Then the terminal is asked again. */
 const ASK_AGAIN_MS = 2000;
-const CLOSE_PATIENCE_MS = 700;
+const WRITE_PATIENCE_MS = 3000;
 
-export class Terminal extends EventEmitter<{ frame: []; resize: []; hangup: []; settled: [] }> {
-  /** For Ink, in place of the real streams. */
+interface Events {
+  frame: [];
+  /** Its size or its theme has changed. */
+  change: [];
+  hangup: [];
+  progress: [];
+}
+
+export class Terminal extends EventEmitter<Events> {
+  /** For Ink, in place of the real stream. */
   readonly inkOutput: NodeJS.WriteStream;
-  readonly inkInput: NodeJS.ReadStream;
+  /** Each key, by its name in the key table. */
+  readonly keys = new EventEmitter<{ key: [key: string] }>();
+  /** Changes to ASCII if the terminal turns out not to show the symbols. */
+  theme: Theme;
+  /** The monitor is on the screen. */
+  open = false;
 
   private readonly diff = new CellDiff();
-  private readonly keys = new PassThrough();
+  private readonly link = new Link(() => this.caughtUp());
   private frame = '';
-  private open = false;
+  private probing = false;
   private writing = 0;
-  private answers = false;
-  private inFlight = 0;
   private askAgain: NodeJS.Timeout | undefined;
-  private partialAnswer = '';
 
   constructor(
     private readonly input: ReadStream,
     private readonly output: WriteStream,
+    ascii: boolean,
   ) {
     super();
+    this.theme = themeFor(process.env, ascii);
     const write = (frame: string): boolean => {
       this.frame = frame;
       this.draw();
@@ -52,25 +69,17 @@ export class Terminal extends EventEmitter<{ frame: []; resize: []; hangup: []; 
       rows: { get: () => this.size.height },
     });
     this.inkOutput = inkOutput as unknown as NodeJS.WriteStream;
-    const ignore = (): void => {};
-    const inkInput = Object.assign(this.keys, {
-      isTTY: true,
-      setRawMode: ignore,
-      ref: ignore,
-      unref: ignore,
-    });
-    this.inkInput = inkInput as unknown as NodeJS.ReadStream;
 
     // Node writes to a terminal synchronously, so a stalled one would freeze the keys too.
     (output as { _handle?: { setBlocking?(blocking: boolean): void } })._handle?.setBlocking?.(false);
     const hangUp = (): boolean => this.emit('hangup');
-    input.setEncoding('utf8').on('data', (text: string) => this.onInput(text));
+    const reader = new InputReader(
+      (decoded) => this.onInput(decoded),
+      () => this.link.roundTripMs / 4,
+    );
+    input.on('data', (bytes: Buffer) => reader.read(bytes));
     input.on('end', hangUp).on('error', hangUp);
-    output.on('error', hangUp).on('resize', () => {
-      this.diff.forget();
-      this.frame = '';
-      this.emit('resize');
-    });
+    output.on('error', hangUp).on('resize', () => this.changed());
     process.on('exit', () => this.restoreNow());
   }
 
@@ -78,12 +87,16 @@ export class Terminal extends EventEmitter<{ frame: []; resize: []; hangup: []; 
     return { width: this.output.columns || 80, height: this.output.rows || 24 };
   }
 
-  enter(): void {
+  /** In the background, the system stops the program here until it is in the foreground. */
+  takeKeyboard(): void {
     // Off first: after a stop, the shell has changed the mode behind Node's back.
     this.input.setRawMode(false).setRawMode(true);
+  }
+
+  enter(): void {
     this.open = true;
-    this.inFlight = this.answers ? 1 : 0;
-    this.send(ENTER + STATUS_REQUEST);
+    this.probing = !this.theme.ascii;
+    this.send(ENTER + (this.probing ? PROBE.bytes : '') + this.link.open());
     this.repaint();
   }
 
@@ -94,37 +107,21 @@ export class Terminal extends EventEmitter<{ frame: []; resize: []; hangup: []; 
 
   /** Gives the terminal back. Answers still on their way are waited for, or the shell would get them. */
   async leave(): Promise<void> {
-    if (!this.open) return;
+    if (this.open) this.send(LEAVE);
     this.open = false;
-    clearTimeout(this.askAgain);
-    this.askAgain = undefined;
-    this.send(LEAVE);
-    await this.settled();
+    this.stopAsking();
+    await this.waitWhile(() => this.link.owedMs || (this.writing && WRITE_PATIENCE_MS));
     this.input.setRawMode(false);
   }
 
-  /** Resolves when all has been sent and answered, or the link seems stalled. */
-  settled(): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, CLOSE_PATIENCE_MS);
-      const check = (): void => {
-        if (this.writing > 0 || this.inFlight > 0) this.once('settled', check);
-        else resolve(clearTimeout(timer));
-      };
-      check();
-    });
+  /** Resolves when the text is out, or the link seems stalled. */
+  print(text: string): Promise<void> {
+    this.send(text);
+    return this.waitWhile(() => this.writing && WRITE_PATIENCE_MS);
   }
 
-  send(text: string): void {
-    this.writing++;
-    this.output.write(text, () => {
-      this.writing--;
-      this.caughtUp();
-    });
-  }
-
-  /** For a crash, when nothing can be waited for. */
-  restoreNow(): void {
+  /** For when nothing can be waited for. */
+  private restoreNow(): void {
     if (!this.open) return;
     this.open = false;
     try {
@@ -135,38 +132,78 @@ export class Terminal extends EventEmitter<{ frame: []; resize: []; hangup: []; 
     }
   }
 
+  /** Until `patienceMs` is zero, or that long passes with nothing written or answered. */
+  private waitWhile(patienceMs: () => number): Promise<void> {
+    return new Promise((resolve) => {
+      let timer: NodeJS.Timeout | undefined;
+      const end = (): void => {
+        this.off('progress', check);
+        resolve();
+      };
+      const check = (): void => {
+        clearTimeout(timer);
+        const patience = patienceMs();
+        if (patience > 0) timer = setTimeout(end, patience);
+        else end();
+      };
+      this.on('progress', check);
+      check();
+    });
+  }
+
+  private send(text: string): void {
+    this.writing++;
+    this.output.write(text, () => {
+      this.writing--;
+      this.caughtUp();
+    });
+  }
+
   private draw(): void {
     if (!this.open || this.writing > 0 || this.frame === '') return;
-    if (this.inFlight >= MOST_IN_FLIGHT) {
-      this.askAgain ??= setInterval(() => this.writing === 0 && this.request(''), ASK_AGAIN_MS);
+    if (this.link.behind) {
+      this.askAgain ??= setInterval(
+        () => this.writing === 0 && this.send(this.link.endFrame()),
+        ASK_AGAIN_MS,
+      );
       return;
     }
-    const bytes = this.diff.update(this.frame, this.size.height);
-    if (bytes) this.request(bytes);
+    this.stopAsking();
+    const { width, height } = this.size;
+    const bytes = this.diff.update(this.frame, height);
+    // Between frames the cursor shows, in the corner, so that a dropped link does not leave it hidden.
+    if (bytes)
+      this.send(`${HIDE_CURSOR}${bytes}\x1b[${height};${width}H${SHOW_CURSOR}${this.link.endFrame()}`);
     this.emit('frame');
   }
 
-  private request(bytes: string): void {
-    if (this.answers) this.inFlight++;
-    this.send(this.answers ? bytes + STATUS_REQUEST : bytes);
-  }
-
-  private onInput(text: string): void {
-    const parts = (this.partialAnswer + text).split(STATUS_ANSWER);
-    const keys = parts.join('');
-    this.partialAnswer = keys.endsWith('\x1b[0') ? '\x1b[0' : '';
-    if (this.open) this.keys.write(keys.slice(0, keys.length - this.partialAnswer.length));
-    if (parts.length === 1) return;
-    this.answers = true;
-    // After a silence, the count may include requests that were lost.
-    this.inFlight = Math.max(0, Math.min(this.inFlight, MOST_IN_FLIGHT) - (parts.length - 1));
+  private stopAsking(): void {
     clearInterval(this.askAgain);
     this.askAgain = undefined;
-    this.caughtUp();
+  }
+
+  private onInput(input: Input): void {
+    if (input.kind === 'status') {
+      this.link.answered();
+    } else if (input.kind === 'key') {
+      this.link.typed(input.key);
+      if (this.open) this.keys.emit('key', input.key);
+    } else if (this.probing && input.row === PROBE.row) {
+      this.probing = false;
+      if (input.column === PROBE.column) return;
+      this.theme = { ...this.theme, ascii: true };
+      this.changed();
+    }
+  }
+
+  private changed(): void {
+    this.diff.forget();
+    this.frame = '';
+    this.emit('change');
   }
 
   private caughtUp(): void {
     this.draw();
-    this.emit('settled');
+    this.emit('progress');
   }
 }

@@ -1,0 +1,157 @@
+// All that a terminal sends, as keys by their names in the key table, and as replies. It takes one byte at
+// a time, so it cannot matter where a read ends. What is not known here is dropped whole.
+
+import { isUtf8 } from 'node:buffer';
+
+export type Input =
+  | { readonly kind: 'key'; readonly key: string }
+  | { readonly kind: 'status' }
+  | { readonly kind: 'cursor'; readonly row: number; readonly column: number };
+
+const ESC = '\x1b';
+const CSI = `(?:${ESC}\\[|\x9b)`;
+const MORE = '[\x80-\xbf]';
+
+const whole = (...forms: string[]): RegExp => new RegExp(`^(?:${forms.join('|')})$`);
+
+/** Bytes that are the start of something. Anything else that `BEGUN` leads to is complete, or broken. */
+const BEGUN = whole(
+  ESC,
+  `${CSI}(?!\\d+\\$)[ -?]*`, // rxvt ends a key with $, which elsewhere leads on
+  `${CSI}\\[`, // the Linux console's function keys
+  `${CSI}M[ -\xff]{0,2}`, // a mouse report in the oldest form
+  `${ESC}O[\\d;]*`,
+  `${ESC}[\\]P_^X][ -\xff]*`, // a string, such as a reply with a colour or a version
+  `[\xc2-\xdf]|[\xe0-\xef]${MORE}?|[\xf0-\xf4]${MORE}{0,2}`,
+);
+const COMPLETE = whole(
+  `(?:${CSI}|${ESC}O).*[ -\xff]`,
+  `${ESC}[\\]P_^X].*[\x07]|${ESC}\\\\`,
+  `[\xc2-\xf4]${MORE}+`,
+  `[^${ESC}]`,
+);
+/** No known sequence is as long, so the middle of a longer one need not be kept. */
+const LONGEST = 32;
+const PASTE_KEPT = 1000;
+
+/** Each key, and what terminals send for it after Esc. With Shift, Ctrl or Alt, it is another key. */
+const SEQUENCES: Record<string, string> = {
+  up: '[A OA',
+  down: '[B OB',
+  right: '[C OC',
+  left: '[D OD',
+  home: '[H OH [1~ [7~',
+  end: '[F OF [4~ [8~',
+  pageUp: '[5~',
+  pageDown: '[6~',
+  backspace: '[3~',
+  'shift-tab': '[Z',
+  f1: 'OP [11~ [[A',
+  f2: 'OQ [12~ [[B',
+  f3: 'OR [13~ [[C',
+  f4: 'OS [14~ [[D',
+  f5: '[15~ [[E',
+  f6: '[17~',
+  f7: '[18~',
+  f8: '[19~',
+  f9: '[20~',
+  f10: '[21~',
+  f11: '[23~',
+  f12: '[24~',
+  // The keypad in application mode, where its characters come 64 higher.
+  return: 'OM',
+  '=': 'OX',
+  ...Object.fromEntries(
+    Array.from('*+,-./0123456789', (key) => [key, `O${String.fromCharCode(key.charCodeAt(0) + 64)}`]),
+  ),
+};
+
+const NAMES = new Map<string, string>([
+  ...Array.from('abcdefghijklmnopqrstuvwxyz', (letter, index): [string, string] => [
+    String.fromCharCode(index + 1),
+    `ctrl-${letter}`,
+  ]),
+  ...Object.entries({ '\r': 'return', '\n': 'return', '\t': 'tab', '\b': 'backspace', '\x7f': 'backspace' }),
+  [ESC, 'escape'],
+  ...Object.entries(SEQUENCES).flatMap(([key, forms]) =>
+    forms.split(' ').map((form): [string, string] => [ESC + form, key]),
+  ),
+]);
+
+export function pasteKey(text: string): string {
+  return `paste:${text.trim()}`;
+}
+
+export class InputDecoder {
+  /** One character for each byte. */
+  private begun = '';
+  private pasted: string | undefined;
+  private decoded: Input[] = [];
+
+  /** What it has the start of. Only time can tell the Esc key from the start of a sequence. */
+  get awaits(): 'escape' | 'rest' | undefined {
+    if (this.pasted !== undefined) return 'rest';
+    if (this.begun === '') return undefined;
+    return this.begun === ESC ? 'escape' : 'rest';
+  }
+
+  feed(bytes: Buffer): Input[] {
+    for (const byte of bytes.toString('latin1')) this.take(byte);
+    return this.decoded.splice(0);
+  }
+
+  /** No more is coming. */
+  flush(): Input[] {
+    this.breakOff();
+    this.endPaste();
+    return this.decoded.splice(0);
+  }
+
+  private take(byte: string): void {
+    const bytes = this.begun + byte;
+    if (BEGUN.test(bytes)) {
+      this.begun = bytes.slice(0, LONGEST);
+    } else if (COMPLETE.test(bytes)) {
+      this.begun = '';
+      this.complete(bytes);
+    } else {
+      this.breakOff();
+      this.take(byte);
+    }
+  }
+
+  /** Alt with a key counts as Esc and that key: over a slow link, the two arrive just so. */
+  private breakOff(): void {
+    if (this.begun === ESC) this.complete(ESC);
+    this.begun = '';
+  }
+
+  private complete(bytes: string): void {
+    const sequence = bytes.replace(/^\x9b/, `${ESC}[`);
+    const body = sequence.startsWith(ESC) ? sequence.slice(1) : '';
+    const cursor = /^\[(\d+);(\d+)R$/.exec(body);
+    if (body === '[0n') this.decoded.push({ kind: 'status' });
+    else if (cursor) this.decoded.push({ kind: 'cursor', row: Number(cursor[1]), column: Number(cursor[2]) });
+    else if (body === '[200~') this.pasted ??= '';
+    else if (body === '[201~') this.endPaste();
+    else if (this.pasted === undefined) this.press(NAMES.get(sequence) ?? printable(sequence));
+    else if (this.pasted.length < PASTE_KEPT)
+      this.pasted += /^[\t\n\r]$/.test(bytes) ? ' ' : printable(bytes);
+  }
+
+  private endPaste(): void {
+    if (this.pasted !== undefined) this.press(pasteKey(this.pasted));
+    this.pasted = undefined;
+  }
+
+  private press(key: string): void {
+    if (key !== '') this.decoded.push({ kind: 'key', key });
+  }
+}
+
+/** The character that these bytes are, or nothing. */
+function printable(bytes: string): string {
+  const buffer = Buffer.from(bytes, 'latin1');
+  const text = buffer.toString();
+  return isUtf8(buffer) && /^\P{C}$/u.test(text) ? text : '';
+}
