@@ -1,6 +1,6 @@
 // A compiled workload. It is plain data, so it can be posted to any thread.
 
-/** The name under which a compiled workload reaches the hooks of `runtime/thread/hooks.ts`. */
+/** The name under which a compiled workload reaches the hooks of `fork/hooks.ts`. */
 export const HOOKS = '__memtop';
 
 /** JavaScript made from a stretch of the bundle. */

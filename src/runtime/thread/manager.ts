@@ -1,6 +1,7 @@
 // MemMgr, on the workload's first thread: boots a kernel, is its init, and waits for the rest.
 
 import { closeSync } from 'node:fs';
+import { entryOf } from '../../fork/realm.js';
 import { PAGE_SIZE } from '../../hardware/paging.js';
 import { createMachine } from '../../kernel/kernel.js';
 import { Header } from '../../kernel/layout.js';
@@ -9,7 +10,7 @@ import { openSwapFile } from '../../kernel/swap/disk.js';
 import type { MemMgrCall } from '../mem-mgr.js';
 import type { Run } from '../shared/protocol.js';
 import type { Seat } from './seat.js';
-import { callEntryPoint, entryOf } from './workload.js';
+import { callEntryPoint } from './workload.js';
 
 export function createManager(seat: Seat): (call: MemMgrCall) => void {
   let runs = 0;

@@ -2,12 +2,7 @@
 
 import { createRequire, isBuiltin } from 'node:module';
 import * as api from '../../api.js';
-import { Builtins } from '../../fork/builtins.js';
-import { Closures, originOf, recordBindings } from '../../fork/closures.js';
-import { pack } from '../../fork/pack.js';
-import type { Realm } from '../../fork/parcel.js';
-import { Patches } from '../../fork/patches.js';
-import { unpack } from '../../fork/unpack.js';
+import { entryOf, Realm, unbound } from '../../fork/realm.js';
 import type { EntryPoint } from '../../hardware/ccpu.js';
 import type { KernelCPU, Launch } from '../../kernel/cpu.js';
 import { entryName, fileAndLine } from '../../loader/positions.js';
@@ -16,7 +11,6 @@ import { StackTraces } from '../../loader/stack-traces.js';
 import { current } from '../../sync/blocking.js';
 import { checkEntryPoint } from '../mem-mgr.js';
 import { Channels } from './channels.js';
-import { createHooks } from './hooks.js';
 import {
   callbackFinisher,
   confineExit,
@@ -41,14 +35,6 @@ function load(specifier: string): object {
   throw new Error(
     `cannot load '${specifier}' while the workload runs: name it in an import, so that it is compiled in`,
   );
-}
-
-/** The unit that a function stands for: the number under which the kernel knows an entry point. */
-export function entryOf(fn: unknown): number {
-  const origin = originOf(fn);
-  if (origin?.kind === 'bound') return entryOf(origin.target);
-  if (origin?.kind === 'member') return entryOf(origin.of);
-  return origin?.id ?? -1;
 }
 
 export function callEntryPoint(entryPoint: EntryPoint, cpu: KernelCPU, processArg: unknown): void {
@@ -80,26 +66,12 @@ export class Workload implements Guest {
     if (seat.data.slot !== 0) refuseTimers();
     this.resetConsole = consoleResetter(program.words);
 
-    const closures = new Closures(program.units, (script) => this.stacks.evaluate(script));
-    if (program.words.includes('bind')) recordBindings();
-    const patches = new Patches(program);
-    const builtins = new Builtins(program, load, (name, object) => patches.watch(name, object));
-    this.realm = {
-      closures,
-      builtins,
-      patches,
-      keys: program.keys,
-      hooks: createHooks(seat, closures, builtins),
-    };
+    this.realm = new Realm(program, this.stacks, load, seat);
   }
 
   /** For init's thread. */
   runTopLevel(): Promise<void> {
-    const main = this.stacks.evaluate(this.program.main) as (
-      hooks: unknown,
-      require: unknown,
-    ) => Promise<void>;
-    return main(this.realm.hooks, this.realm.builtins.require);
+    return this.realm.runTopLevel();
   }
 
   /** For pooled threads: runs one process after another. */
@@ -110,7 +82,7 @@ export class Workload implements Guest {
       const parcel = this.channels.receive();
       const { run, kernel } = seat.joined as NonNullable<Seat['joined']>;
       seat.runProcess(run, kernel, kernel.processes[seat.data.slot], (cpu) => {
-        const { entryPoint, processArg } = unpack(realm, parcel);
+        const { entryPoint, processArg } = realm.unpack(parcel);
         try {
           callEntryPoint(entryPoint as EntryPoint, cpu, processArg);
         } finally {
@@ -120,14 +92,14 @@ export class Workload implements Guest {
         if (process.exitCode) process.exit();
       });
       if (process.exitCode) process.exitCode = 0;
-      realm.patches.undo();
+      realm.reset();
       this.resetConsole();
     }
   }
 
   prepare(processArg: unknown, entryPoint: unknown): Launch {
     checkEntryPoint('NewProcess', unbound(entryPoint));
-    const parcel = pack(this.realm, this.stacks.positions, entryPoint, processArg);
+    const parcel = this.realm.pack(entryPoint, processArg);
     const { run, kernel } = this.seat.joined as NonNullable<Seat['joined']>;
     awaitUsedThread(kernel, this.seat);
     return { entry: entryOf(entryPoint), start: (child) => this.channels.send(run, child, parcel) };
@@ -141,9 +113,4 @@ export class Workload implements Guest {
     const position = this.stacks.callSite();
     return position ? `${fileAndLine(position)}: ${this.stacks.positions.lineText(position)}` : '';
   }
-}
-
-function unbound(fn: unknown): unknown {
-  const origin = originOf(fn);
-  return origin?.kind === 'bound' ? unbound(origin.target) : fn;
 }

@@ -1,11 +1,14 @@
 // The object that an instrumented workload calls: see loader/instrument.ts.
 
-import type { Builtins } from '../../fork/builtins.js';
-import type { Closures } from '../../fork/closures.js';
-import { SyncObject } from '../../sync/blocking.js';
-import type { Seat } from './seat.js';
+import { SyncObject } from '../sync/blocking.js';
+import type { Builtins } from './builtins.js';
+import type { Closures } from './closures.js';
 
-export function createHooks(seat: Seat, closures: Closures, builtins: Builtins): object {
+export function createHooks(
+  seat: { readonly doom: unknown },
+  closures: Closures,
+  builtins: Builtins,
+): object {
   return {
     fn: closures.fn.bind(closures),
     members: closures.members.bind(closures),
