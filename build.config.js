@@ -3,20 +3,7 @@
 
 import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
-
-const common = {
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  outdir: 'dist',
-  // This inlines constants across files, which the access path depends on. Names stay as they are.
-  minifySyntax: true,
-  minifyWhitespace: true,
-  lineLimit: 200,
-  // The `imports` of package.json: bundles that are loaded late, or not at all.
-  external: ['#instrument', '#screen'],
-  logLevel: 'warning',
-};
+import { buildCached } from './src/build/cached-bundle.js';
 
 /** Ink imports React's developer tools only where DEV is set, and they are not installed. */
 const withoutDevtools = {
@@ -36,41 +23,46 @@ const withoutNormaliser = {
   },
 };
 
+const FOR_INK = {
+  // Given `fetch`, Ink's layout engine loads a whole HTTP client to read its own data: URL.
+  define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"', fetch: 'undefined' },
+  alias: {
+    'string-width': './src/ui/stand-ins/string-width.ts',
+    '@alcalzone/ansi-tokenize': './src/ui/stand-ins/ansi-tokenize.ts',
+  },
+  plugins: [withoutDevtools],
+};
+
+/**
+ * Each becomes dist/NAME.cjs. All but the program are loaded late or not at all, as `#NAME`, which needs
+ * a line in the `imports` of package.json. One that `awaits` at its top level is loaded with `import()`.
+ */
+const BUNDLES = {
+  cli: { entry: 'src/cli.ts', program: true, options: { plugins: [withoutNormaliser] } },
+  instrument: { entry: 'src/loader/instrument.ts' },
+  screen: { entry: 'src/ui/show.tsx', awaits: true, options: FOR_INK },
+  'string-width': { entry: 'string-width' },
+  'trace-thread': { entry: 'src/trace/thread.ts' },
+  'workload-thread': { entry: 'src/runtime/thread/main.ts' },
+};
+
+const common = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // This inlines constants across files, which the access path depends on. Names stay as they are.
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
+  external: Object.keys(BUNDLES).map((name) => `#${name}`),
+  logLevel: 'warning',
+};
+
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  // Ink awaits at its top level, so it can only be a module. Headless runs never load it.
-  build({
-    ...common,
-    entryPoints: { index: 'src/index.ts', screen: 'src/ui/show.tsx' },
-    format: 'esm',
-    // Given `fetch`, Ink's layout engine loads a whole HTTP client to read its own data: URL.
-    define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"', fetch: 'undefined' },
-    alias: {
-      'string-width': './src/ui/stand-ins/string-width.ts',
-      '@alcalzone/ansi-tokenize': './src/ui/stand-ins/ansi-tokenize.ts',
-    },
-    // For the CommonJS packages in the bundle.
-    banner: {
-      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-    },
-    plugins: [withoutDevtools],
-  }),
-  // CommonJS, because a thread that does without the module loader starts sooner and is smaller.
-  build({
-    ...common,
-    entryPoints: {
-      cli: 'src/cli.ts',
-      instrument: 'src/loader/instrument.ts',
-      'string-width': 'string-width',
-      'workload-thread': 'src/runtime/thread/main.ts',
-      'trace-thread': 'src/trace/thread.ts',
-    },
-    format: 'cjs',
-    outExtension: { '.js': '.cjs' },
-    define: { 'import.meta.url': 'bundleUrl', 'import.meta': 'bundleMeta' },
-    banner: {
-      js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href, bundleMeta = { url: bundleUrl };",
-    },
-    plugins: [withoutNormaliser],
-  }),
+  // The library, for `import … from 'memtop'` outside a workload.
+  build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist', format: 'esm' }),
+  ...Object.entries(BUNDLES).map(([name, bundle]) =>
+    buildCached(name, bundle, { ...common, ...bundle.options }),
+  ),
 ]);
