@@ -17,7 +17,7 @@ export function problemText({ message }: Problem, ascii: boolean): string {
 }
 
 export function summaryText(
-  { job, runs, summary, interrupted, elapsed, problems }: Session,
+  { job, calls: { ended: runs }, summary, interrupted, elapsed, problems }: Session,
   ascii: boolean,
 ): string {
   if (runs.length === 0 && problems.length > 0) return '';

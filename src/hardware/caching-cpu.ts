@@ -23,7 +23,7 @@ export abstract class CachingCPU extends CCPU {
   private readonly words: Int32Array;
   private readonly data: Uint32Array;
   private readonly directory: number;
-  private readonly tlb: Tlb;
+  protected tlb: Tlb;
 
   constructor(memory: PhysicalMemory, pageTableRoot: number, tlb: Tlb) {
     super(memory.block, pageTableRoot);

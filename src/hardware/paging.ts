@@ -14,6 +14,9 @@ export const BIT_WRITE = 0x02;
 export const BIT_USER = 0x04;
 export const BIT_REFERENCED = 0x20;
 export const BIT_DIRTY = 0x40;
+/** The processor ignores an entry that is not PRESENT. With swap, these bits say where its page is. */
+export const BIT_SWAPPED = 0x200;
+export const BIT_UNTOUCHED = 0x400;
 
 /** Pages in an address space, and frames in the largest block. */
 export const MAX_PAGES = 0x100000;
@@ -40,6 +43,9 @@ export function isWordAddress(address: number): boolean {
  * Translates `address` through the directory that starts at word `directory`, and marks both levels
  * as used. Returns the table entry, less the flags that the directory entry lacks; or 0 for a page
  * fault, which marks nothing.
+ *
+ * The loads are plain. Another thread may change REFERENCED, or clear WRITE under a directory entry that
+ * lacks it already, and then either value gives the same result. Any other change must stop this thread first.
  */
 export function walk(words: Int32Array, directory: number, address: number, write: boolean): number {
   const needed = write ? BIT_PRESENT | BIT_USER | BIT_WRITE : BIT_PRESENT | BIT_USER;

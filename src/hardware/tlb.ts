@@ -3,7 +3,8 @@
 //   line   | frame number: 20 | directory index: 10 | writable | valid |
 //
 // The line's position gives the rest of the page number. Lines are in shared memory so that another
-// processor can empty them, which is always safe: the worst it causes is one more walk.
+// processor can empty them, which is always safe: the worst it causes is one more walk. It does so with
+// plain stores, which the owner may see late; where that matters, the owner is stopped first.
 
 import { ADDR_MASK, BIT_DIRTY, BIT_WRITE, OFFSET_BITS } from './paging.js';
 

@@ -3,13 +3,13 @@
 import { CachingCPU } from '../hardware/caching-cpu.js';
 import type { EntryPoint } from '../hardware/ccpu.js';
 import { PAGE_SIZE } from '../hardware/paging.js';
+import { TLB_BYTES, tlbAt } from '../hardware/tlb.js';
+import type { Ending } from '../history/events.js';
 import { ABANDONED, HOLDER } from '../sync/lock.js';
 import { handleFault, refuseAddress } from './faults.js';
-import { Gate } from './gate.js';
 import { resize } from './heap.js';
-import type { Ending } from './journal.js';
 import type { Kernel } from './kernel.js';
-import { Field, Header } from './layout.js';
+import { Header } from './layout.js';
 import { destroy, spawn } from './lifecycle.js';
 import type { Process } from './process.js';
 
@@ -26,11 +26,14 @@ export interface Host {
   doom: unknown;
   /** Blocks while the simulation is paused. */
   checkpoint(): void;
-  /** Blocks until the simulation may move on by one kernel event. True if it is slowed down or paused. */
-  beforeEvent(): boolean;
+  /** Blocks until the simulation may move on by one kernel event. */
+  beforeEvent(): void;
   /** Throws if the process cannot be started. */
   prepare(processArg: unknown, entryPoint: unknown): Launch;
 }
+
+/** It stays empty, so every access is a full walk, and that begins by asking whether the process lives. */
+const NO_TLB = tlbAt(new SharedArrayBuffer(TLB_BYTES), 0);
 
 export class KernelCPU extends CachingCPU {
   declare pid: number;
@@ -92,18 +95,16 @@ export class KernelCPU extends CachingCPU {
   }
 
   /** Enters the kernel for something that it will log, and so waits for its turn first. */
-  private trap<A, B, R>(handler: Handler<A, B, R>, a: A, b: B): R {
+  protected trap<A, B, R>(handler: Handler<A, B, R>, a: A, b: B): R {
     this.checkAlive();
-    const followedByEye = this.host.beforeEvent();
-    const result = this.guard(handler, a, b);
-    if (followedByEye) this.guard(updateBooks, undefined, undefined);
-    return result;
+    this.host.beforeEvent();
+    return this.guard(handler, a, b);
   }
 
   /**
    * Runs kernel code. The stack can overflow anywhere in it, and then the work is half done: the
-   * process is doomed, and whatever it held is given up for `repair`. There may be no stack left for a
-   * call, so the catch block only stores.
+   * process is doomed, loses its TLB, and gives up the lock for `repair`. There may be no stack left
+   * for a call, so the catch block only stores, and then tries the one call that it needs.
    */
   protected guard<A, B, R>(handler: Handler<A, B, R>, a: A, b: B): R {
     const { kernel, process } = this;
@@ -111,22 +112,22 @@ export class KernelCPU extends CachingCPU {
       return handler(kernel, process, a, b);
     } catch (error) {
       this.host.doom = error;
-      process.words[process.at + Field.Gate] = Gate.Closed;
-      if ((kernel.header[Header.Lock] & HOLDER) === kernel.lock.holder)
-        kernel.header[Header.Lock] = ABANDONED;
+      this.tlb = NO_TLB;
+      if ((kernel.header[Header.Lock] & HOLDER) === kernel.lock.holder) {
+        try {
+          // Atomic, so that whoever repairs sees every store that came before.
+          Atomics.store(kernel.header, Header.Lock, ABANDONED);
+        } catch {
+          // The last resort. It relies on stores being seen in order, as on x86; JavaScript does not promise it.
+          kernel.header[Header.Lock] = ABANDONED;
+        }
+      }
       throw error;
     }
   }
 }
 
 type Handler<A, B, R> = (kernel: Kernel, process: Process, a: A, b: B) => R;
-
-/** A page copy shows in the log and the counters only once somebody has entered the kernel. */
-function updateBooks(kernel: Kernel): void {
-  if (kernel.header[Header.Lent] === 0) return;
-  kernel.enter();
-  kernel.leave();
-}
 
 function launchChild(kernel: Kernel, parent: Process, launch: Launch, copyMem: boolean): boolean {
   const child = spawn(kernel, parent, launch.entry, copyMem);

@@ -1,67 +1,69 @@
-// The page-fault handler. Each call removes one cause and lets the processor walk again, so a write to
-// a freshly forked heap faults twice: once for the table and once for the page.
+// The page-fault handler, and with it copy-on-write. Each call removes one cause and lets the processor
+// walk again, so a write to a freshly forked heap faults twice: once for the table and once for the page.
 
-import { BIT_PRESENT, BIT_WRITE, frameOf, OFFSET_BITS } from '../hardware/paging.js';
-import { enterGateLocked } from './gate.js';
-import { EventKind } from './journal.js';
+import { BIT_DIRTY, BIT_REFERENCED, BIT_WRITE, frameOf, makeEntry, OFFSET_BITS } from '../hardware/paging.js';
+import { EventKind } from '../history/events.js';
 import type { Kernel } from './kernel.js';
-import { Counter } from './layout.js';
-import { tryCopy } from './loans.js';
+import { Counter, FrameKind } from './layout.js';
 import type { Process } from './process.js';
-import { room } from './room.js';
-import { ownTable } from './sharing.js';
-import { directoryEntryAt, entryAt, tableOf } from './tables.js';
+import { ownTable, replacePage } from './sharing.js';
+import { entryAt, PRIVATE, tableOf } from './tables.js';
 
-/** May take the lock. Returns true if the access should be tried again, and false if it fails. */
+/** Takes the lock. Returns true if the access should be tried again, and false if it fails. */
 export function handleFault(kernel: Kernel, process: Process, address: number, write: boolean): boolean {
   const page = address >>> OFFSET_BITS;
   if (page >= process.limit) return refuseAddress(kernel, process, address, write);
 
-  // Without swap, a fault under the process's own table is a write to a page that was shared.
-  const upper = kernel.words[directoryEntryAt(process, page)];
-  if (!kernel.pager && upper & BIT_WRITE && tryCopy(kernel, process, entryAt(frameOf(upper), page)))
-    return true;
-
+  // Every page below the limit is present, so this is a write, and a fork has taken WRITE away.
   kernel.enter();
-  const handled = resolve(kernel, process, page, write);
-  if (kernel.pager) enterGateLocked(process);
+  const handled = ownTable(kernel, process, page) || ownPage(kernel, process, page);
   kernel.leave();
   return handled;
+}
+
+/** Makes a page the process's own, in a table that is so already. False if no frame is free for a copy. */
+function ownPage(kernel: Kernel, process: Process, page: number): boolean {
+  const { words, frames, memory } = kernel;
+  const table = tableOf(kernel, process, page);
+  const original = frameOf(words[entryAt(table, page)]);
+
+  // Is it shared?
+  if (frames.references(original) === 1) return keepPage(kernel, process, table, page);
+  // Take a frame.
+  if (frames.available < 1) return refuseCopy(kernel, process, page);
+  const copy = frames.allocate(FrameKind.Data, page);
+  // Copy. Other sharers may be reading the original, but none can write to it.
+  memory.copy(original, copy);
+  // Remap. The entry is marked as used now, which spares the write that follows an atomic operation.
+  replacePage(kernel, table, page, makeEntry(copy, PRIVATE | BIT_REFERENCED | BIT_DIRTY));
+  // Count.
+  frames.addSoleFrames(table, 1);
+  kernel.count(process, Counter.CowCopies);
+  kernel.witness.log(EventKind.Copy, process.pid, page, original, copy);
+  return true;
+}
+
+/** The last sharer of a page needs no copy, only its right to write back. Hold the lock. */
+export function keepPage(kernel: Kernel, process: Process, table: number, page: number): true {
+  const at = entryAt(table, page);
+  kernel.words[at] |= BIT_WRITE;
+  kernel.count(process, Counter.CowReuses);
+  kernel.witness.log(EventKind.Reuse, process.pid, page, frameOf(kernel.words[at]), 0);
+  return true;
+}
+
+/** Hold the lock. */
+export function refuseCopy(kernel: Kernel, process: Process, page: number): false {
+  kernel.count(process, Counter.OutOfMemory);
+  kernel.witness.log(EventKind.RefusedCopy, process.pid, page, 0, 0);
+  return false;
 }
 
 /** Takes the lock, to count and log an access that has no page behind it. */
 export function refuseAddress(kernel: Kernel, process: Process, address: number, write: boolean): false {
   kernel.enter();
   kernel.count(process, Counter.Invalid);
-  kernel.journal.log(EventKind.RefusedAccess, process.pid, address, write ? 1 : 0, process.limit);
+  kernel.witness.log(EventKind.RefusedAccess, process.pid, address, write ? 1 : 0, process.limit);
   kernel.leave();
   return false;
-}
-
-function resolve(kernel: Kernel, process: Process, page: number, write: boolean): boolean {
-  const { words, frames, journal, pager } = kernel;
-  if (write && ownTable(kernel, process, page)) return true;
-
-  const table = tableOf(kernel, process, page);
-  const at = entryAt(table, page);
-  const entry = words[at];
-  if (pager && !(entry & BIT_PRESENT)) {
-    if (!write || !pager.isShared(page, entry)) return pager.pageIn(process, page, entry);
-  } else if (!write || entry & BIT_WRITE) {
-    return true; // A sharer brought the page in while this process waited for the lock.
-  } else if (frames.references(frameOf(entry)) === 1) {
-    words[at] = entry | BIT_WRITE;
-    kernel.count(process, Counter.CowReuses);
-    journal.log(EventKind.Reuse, process.pid, page, frameOf(entry), 0);
-    return true;
-  }
-
-  // A write to a page that others have too.
-  if (room(kernel) < 1) {
-    kernel.count(process, Counter.OutOfMemory);
-    journal.log(EventKind.RefusedCopy, process.pid, page, 0, 0);
-    return false;
-  }
-  // Without swap: the loans have been recalled, so the next fault can borrow a frame.
-  return pager ? pager.copyOnWrite(process, table, page) : true;
 }

@@ -42,23 +42,9 @@ export class Frames {
     return frame;
   }
 
-  /** Puts free frames in `into[from]` up to `into[to]`. Each must then be given a use, or put back. */
-  setAside(into: Int32Array, from: number, to: number): void {
-    this.freeTree.take(into, from, to);
-  }
-
-  putBack(frame: number): void {
-    this.freeTree.add(frame);
-  }
-
   /** Takes this particular free frame. */
   claim(frame: number, kind: FrameKind, note: number): void {
     this.freeTree.remove(frame);
-    this.use(frame, kind, note);
-  }
-
-  /** Gives a frame that was set aside its first reference. */
-  use(frame: number, kind: FrameKind, note: number): void {
     this.records[frame] = (note << NOTE_SHIFT) | (kind << KIND_SHIFT) | 1;
     this.countUsed(1, kind, frame);
   }
@@ -66,7 +52,7 @@ export class Frames {
   /** Fills `entries[from]` up to `entries[to]` with new frames, for the pages from `firstPage` up. */
   mapPages(entries: Int32Array, from: number, to: number, firstPage: number, flags: number): void {
     const { records } = this;
-    this.setAside(entries, from, to);
+    this.freeTree.take(entries, from, to);
     this.countUsed(to - from, FrameKind.Data, entries[to - 1]);
     for (let at = from, page = firstPage; at < to; at++, page++) {
       records[entries[at]] = (page << NOTE_SHIFT) | (FrameKind.Data << KIND_SHIFT) | 1;

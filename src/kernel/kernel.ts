@@ -1,47 +1,63 @@
 // One thread's view of the kernel. All state is in shared memory; each thread has a Kernel of its own
-// over it.
+// over it, which open.ts puts together.
 //
 // Locking. One lock guards the allocator, the process table and every change to a directory or table,
-// except the REFERENCED and DIRTY bits that the walk sets, and page copies (loans.ts). No other lock is
-// taken while it is held. Its holder may wait at a process's gate (gate.ts), inside which nothing waits.
+// except the REFERENCED and DIRTY bits that the walk sets. No other lock is taken while it is held.
+//
+// Ordering. JavaScript promises that an aligned word is never seen half written, and that what a thread
+// did before it left a lock is seen by the next to take it. It promises no order among plain accesses,
+// and ARM keeps none. So wherever two threads meet outside the lock, a comment says why that is safe.
 
 import { PhysicalMemory } from '../hardware/physical-memory.js';
-import { TLB_BYTES, type Tlb, tlbAt } from '../hardware/tlb.js';
+import { type Tlb, tlbAt } from '../hardware/tlb.js';
+import type { Ending, EventKind } from '../history/events.js';
 import { Acquired, Lock } from '../sync/lock.js';
-import { treeWords } from './bit-tree.js';
 import { Frames } from './frames.js';
-import type { Journal } from './journal.js';
-import {
-  type Counter,
-  Header,
-  type Layout,
-  layOut,
-  type Machine,
-  PROCESS_MAX,
-  type SwapSpace,
-} from './layout.js';
-import { LOAN_BYTES, recallLoans } from './loans.js';
+import { type Counter, Header, type Layout, layOut, type Machine, PROCESS_MAX } from './layout.js';
 import { Process } from './process.js';
-import { repair } from './repair.js';
-import { Pager, type PagerOptions } from './swap/pager.js';
 
-export function createMachine(
-  block: SharedArrayBuffer,
-  frames: number,
-  swap?: Omit<SwapSpace, 'freeSlots'>,
-): Machine {
-  return {
-    block,
-    frames,
-    tlbs: new SharedArrayBuffer(PROCESS_MAX * TLB_BYTES),
-    loans: new SharedArrayBuffer(PROCESS_MAX * LOAN_BYTES),
-    swap: swap && { ...swap, freeSlots: new SharedArrayBuffer(4 * treeWords(swap.pages)) },
-  };
+/**
+ * Where a heap's pages come from: the seam between the kernel and swap. Read pages.ts first, where every
+ * page has a frame; swap/pager.ts is the other kind. Callers hold the lock, but for `clear`.
+ */
+export interface Pages {
+  /** There are none yet. */
+  reset(): void;
+  /** How many more pages, tables and directories there is room for. */
+  room(): number;
+  /**
+   * True if `pages` more pages and `tables` more tables or directories fit. It is asked once, before
+   * anything changes, which is what makes growth and process creation all or nothing.
+   */
+  secure(process: Process, pages: number, tables: number): boolean;
+  /** Puts new pages, from `first` up to `end`, in a table that nobody shares. */
+  add(table: number, first: number, end: number): void;
+  /** Makes the new pages from `first` up read as zeros. Frames from `pristine` up do so already. */
+  clear(process: Process, first: number, pristine: number): void;
+  /** Lets go of the pages from `first` up to `end` in a table that nobody shares. */
+  drop(table: number, first: number, end: number): void;
+  tableCopied(table: number, copy: number): void;
+  /** How many of a table's `count` pages have a frame, and how many are on disk. */
+  locate(table: number, count: number): { resident: number; swapped: number };
+}
+
+/** Hears of all that the kernel does, under the lock, and changes nothing. */
+export interface Witness {
+  /** Called once the event is complete, so that the tables show its effect. */
+  log(kind: EventKind, pid: number, a: number, b: number, c: number): void;
+  /** Called while a process that is about to end still has its heap. */
+  farewell(process: Process, ending: Ending): void;
+}
+
+export interface Parts {
+  pages(kernel: Kernel): Pages;
+  witness(kernel: Kernel): Witness;
+  /** Puts things in order after a thread has died with the lock. */
+  repair(kernel: Kernel): void;
 }
 
 export class Kernel {
   readonly machine: Machine;
-  readonly journal: Journal;
   readonly layout: Layout;
   readonly header: Int32Array;
   readonly memory: PhysicalMemory;
@@ -49,15 +65,15 @@ export class Kernel {
   readonly frames: Frames;
   readonly processes: readonly Process[];
   readonly tlbs: readonly Tlb[];
-  readonly loans: readonly Int32Array[];
   readonly lock: Lock;
-  readonly pager: Pager | undefined;
+  readonly pages: Pages;
+  readonly witness: Witness;
+  private readonly repair: Parts['repair'];
   private readonly tlbMemory: PhysicalMemory;
 
-  /** `holder` names this thread in the lock. A view that never pages in or out needs no `paging`. */
-  constructor(machine: Machine, journal: Journal, holder: number, paging: PagerOptions = {}) {
+  /** `holder` names this thread in the lock. */
+  constructor(machine: Machine, holder: number, parts: Parts) {
     this.machine = machine;
-    this.journal = journal;
     this.layout = layOut(machine);
     this.header = this.layout.header;
     this.memory = new PhysicalMemory(machine.block, machine.frames);
@@ -65,12 +81,11 @@ export class Kernel {
     this.frames = new Frames(this.layout);
     this.processes = Array.from({ length: PROCESS_MAX }, (_, slot) => new Process(this.layout, slot));
     this.tlbs = this.processes.map(({ slot }) => tlbAt(machine.tlbs, slot));
-    this.loans = this.processes.map(
-      ({ slot }) => new Int32Array(machine.loans, slot * LOAN_BYTES, LOAN_BYTES / 4),
-    );
     this.tlbMemory = new PhysicalMemory(machine.tlbs, PROCESS_MAX);
     this.lock = new Lock(this.header, Header.Lock, holder);
-    this.pager = machine.swap && new Pager(this, machine.swap, paging);
+    this.pages = parts.pages(this);
+    this.witness = parts.witness(this);
+    this.repair = parts.repair;
   }
 
   /** Sets up an empty system. Unless it is `pristine`, the block may hold garbage. */
@@ -80,23 +95,14 @@ export class Kernel {
     frames.reset();
     header[Header.PeakUsed] = frames.kernel;
     header[Header.Pristine] = pristine ? frames.kernel : frames.total;
-    this.pager?.reset();
-    this.journal.forgetEndings();
+    this.pages.reset();
   }
 
-  /** Takes the lock, and brings the books up to date. */
-  enter(): void {
-    this.putInOrder(this.lock.acquire());
-  }
-
-  putInOrder(acquired: Acquired): void {
-    if (acquired === Acquired.FromTheDead) repair(this);
-    else if (this.header[Header.Lent] !== 0 && !recallLoans(this)) repair(this);
-  }
-
-  /** Takes the lock, but lets other processes go on copying pages. */
-  enterLeavingLoans(): void {
-    if (this.lock.acquire() === Acquired.FromTheDead) repair(this);
+  /** Takes the lock. False if that was not possible in the time given. */
+  enter(timeoutMs?: number): boolean {
+    const acquired = this.lock.acquire(timeoutMs);
+    if (acquired === Acquired.FromTheDead) this.repair(this);
+    return acquired !== Acquired.No;
   }
 
   leave(): void {
@@ -111,8 +117,8 @@ export class Kernel {
     this.tlbMemory.zero(process.slot, 1);
   }
 
-  count(process: Process, counter: Counter, times = 1): void {
-    this.layout.counters[counter] += times;
-    process.counters[counter] += times;
+  count(process: Process, counter: Counter): void {
+    this.layout.counters[counter]++;
+    process.counters[counter]++;
   }
 }

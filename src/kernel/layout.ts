@@ -24,8 +24,6 @@ export enum Header {
   Free,
   /** Free frames kept for copies of shared tables: one for each sharer but the first. */
   Reserved,
-  /** Free frames that are on loan, and may hold copies by now: see loans.ts. */
-  Lent,
   /** Frames that hold pages. */
   Data,
   PeakUsed,
@@ -77,7 +75,7 @@ export enum Field {
   Entry,
   Directory,
   Limit,
-  /** See gate.ts. */
+  /** With swap: see swap/gate.ts. */
   Gate,
 }
 export const FIELDS = 8;
@@ -96,10 +94,6 @@ export enum FrameKind {
   /** References: the tables that map it. Note: its page number, which is the same in all of them. */
   Data,
 }
-
-/** The flags of a table entry that is not PRESENT. In place of a frame it holds a swap slot, or a tag. */
-export const BIT_SWAPPED = 0x200;
-export const BIT_UNTOUCHED = 0x400;
 
 export type PolicyName = 'clock' | 'fifo' | 'lru' | 'random';
 
@@ -120,9 +114,8 @@ export interface SwapSpace {
 export interface Machine {
   readonly block: SharedArrayBuffer;
   readonly frames: number;
-  /** One TLB for each process slot, and one record of a loan. */
+  /** One TLB for each process slot. */
   readonly tlbs: SharedArrayBuffer;
-  readonly loans: SharedArrayBuffer;
   readonly swap?: SwapSpace;
 }
 

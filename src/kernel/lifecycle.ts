@@ -1,14 +1,12 @@
 // Creating and ending processes. Threads are the runtime's business; this is only their memory.
 
+import { Ending, EventKind } from '../history/events.js';
 import { shrink } from './heap.js';
-import { Ending, EventKind } from './journal.js';
 import type { Kernel } from './kernel.js';
 import { Counter, Field, FrameKind, Header, PROCESS_MAX } from './layout.js';
 import type { Process } from './process.js';
-import { room, secureRoom } from './room.js';
 import { shareHeap } from './sharing.js';
 import { tablesFor } from './tables.js';
-import { usageOf } from './usage.js';
 
 const LAST_PID = 0x7fffffff;
 
@@ -23,12 +21,12 @@ export function spawn(kernel: Kernel, parent: Process, entry: number, copyMem: b
   const slot = freeSlot(kernel);
   // A directory, and a frame in reserve for each table that the child will share.
   const needed = 1 + (copyMem ? tablesFor(parent.limit) : 0);
-  const fits = slot !== undefined && secureRoom(kernel, parent, 0, needed);
+  const fits = slot !== undefined && kernel.pages.secure(parent, 0, needed);
   if (fits) {
     create(kernel, slot, entry, parent, copyMem);
   } else {
     kernel.count(parent, Counter.RefusedSpawns);
-    kernel.journal.log(EventKind.RefusedSpawn, parent.pid, slot ? needed : 0, room(kernel), 0);
+    kernel.witness.log(EventKind.RefusedSpawn, parent.pid, slot ? needed : 0, kernel.pages.room(), 0);
   }
   kernel.leave();
   return fits ? slot : undefined;
@@ -65,22 +63,22 @@ function create(
   // With its pid the process exists. If this thread dies sooner, `repair` takes the frames back.
   child.set(Field.Pid, ++header[Header.LastPid]);
   header[Header.PeakLive] = Math.max(header[Header.PeakLive], ++header[Header.Live]);
-  kernel.journal.log(EventKind.Spawn, child.parent, child.pid, entry, source?.limit ?? -1);
+  kernel.witness.log(EventKind.Spawn, child.parent, child.pid, entry, source?.limit ?? -1);
   return child;
 }
 
 /** Frees all that a process has. Hold the lock. */
 export function destroy(kernel: Kernel, process: Process, ending: Ending): void {
-  const { header, journal } = kernel;
+  const { header, witness } = kernel;
   const { pid, entry, directory } = process;
   const freeBefore = header[Header.Free];
-  journal.recordEnding(process, ending, usageOf(kernel, process));
+  witness.farewell(process, ending);
   shrink(kernel, process, 0);
   process.set(Field.Pid, 0);
   kernel.frames.release(directory);
 
   if (ending === Ending.Crashed) header[Header.Crashed]++;
   if (ending === Ending.Killed) header[Header.Killed]++;
-  journal.log(EventKind.Exit, pid, entry, ending, header[Header.Free] - freeBefore);
+  witness.log(EventKind.Exit, pid, entry, ending, header[Header.Free] - freeBefore);
   if (--header[Header.Live] === 0) Atomics.notify(header, Header.Live);
 }

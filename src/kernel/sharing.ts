@@ -1,6 +1,6 @@
 // Sharing on two levels. A fork shares whole tables, read-only in both directories. The first write
 // under a table copies the table, which leaves its frames shared and read-only; the first write to a
-// page then copies the page (loans.ts). Callers hold the lock.
+// page then copies the page (faults.ts). Callers hold the lock.
 
 import {
   ADDR_MASK,
@@ -13,7 +13,7 @@ import {
   OFFSET_BITS,
   PAGE_DIR_ENTRIES,
 } from '../hardware/paging.js';
-import { EventKind } from './journal.js';
+import { EventKind } from '../history/events.js';
 import type { Kernel } from './kernel.js';
 import { Counter, FrameKind } from './layout.js';
 import type { Process } from './process.js';
@@ -35,21 +35,21 @@ export function shareHeap(kernel: Kernel, parent: Process, directory: number): v
 
 /** Makes the table that covers `page` the process's own. Returns false if it already was. */
 export function ownTable(kernel: Kernel, process: Process, page: number): boolean {
-  const { words, frames, journal } = kernel;
+  const { words, frames, witness } = kernel;
   const at = directoryEntryAt(process, page);
   if (words[at] & BIT_WRITE) return false;
 
   const shared = frameOf(words[at]);
   if (frames.references(shared) === 1) {
     words[at] |= BIT_WRITE;
-    journal.log(EventKind.TableReuse, process.pid, page >>> 10, shared, 0);
+    witness.log(EventKind.TableReuse, process.pid, page >>> 10, shared, 0);
     return true;
   }
   frames.release(shared);
   const copy = copyTable(kernel, shared);
   words[at] = makeEntry(copy, (words[at] & ~ADDR_MASK) | BIT_WRITE);
   kernel.count(process, Counter.TableCopies);
-  journal.log(EventKind.TableCopy, process.pid, page >>> 10, shared, copy);
+  witness.log(EventKind.TableCopy, process.pid, page >>> 10, shared, copy);
   return true;
 }
 
@@ -60,7 +60,8 @@ function copyTable(kernel: Kernel, table: number): number {
   const copy = frames.allocate(FrameKind.Table, 0);
   for (let at = firstWord(table), end = at + PAGE_DIR_ENTRIES; at < end; at++) {
     const entry = words[at];
-    // Until REFERENCED is set, another sharer may be setting it.
+    // Until REFERENCED is set, another sharer may be setting it. After that a plain store loses nothing:
+    // no sharer can write here, so none sets DIRTY.
     if (entry & BIT_REFERENCED) words[at] = entry & ~BIT_WRITE;
     else if (entry & BIT_WRITE) Atomics.and(words, at, ~BIT_WRITE);
     // `frames.sharePage`, spelt out: this loop often runs before it has been optimised.
@@ -68,7 +69,7 @@ function copyTable(kernel: Kernel, table: number): number {
   }
   kernel.memory.copy(table, copy);
   frames.addSoleFrames(table, -frames.soleFrames(table));
-  kernel.pager?.tableCopied(table, copy);
+  kernel.pages.tableCopied(table, copy);
   return copy;
 }
 
@@ -78,7 +79,6 @@ export function replacePage(kernel: Kernel, table: number, page: number, replace
   const at = entryAt(table, page);
   const old = words[at];
   words[at] = replacement;
-  kernel.pager?.pageReplaced(table, page, old, replacement);
   if (!(old & BIT_PRESENT)) return;
 
   const left = frames.release(frameOf(old));

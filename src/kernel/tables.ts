@@ -3,13 +3,31 @@
 // There is only a heap, so all who share a page have it at the same page number. To find the sharers
 // of a frame or a swap slot, it is enough to look at that one entry of each process.
 
-import { ADDR_MASK, BIT_PRESENT, firstWord, frameOf, PAGE_DIR_ENTRIES } from '../hardware/paging.js';
+import {
+  ADDR_MASK,
+  BIT_PRESENT,
+  BIT_SWAPPED,
+  BIT_UNTOUCHED,
+  BIT_USER,
+  BIT_WRITE,
+  firstWord,
+  frameOf,
+  PAGE_DIR_ENTRIES,
+} from '../hardware/paging.js';
 import type { Kernel } from './kernel.js';
-import { BIT_SWAPPED, BIT_UNTOUCHED, Header } from './layout.js';
+import { Header } from './layout.js';
 import type { Process } from './process.js';
+
+/** The flags of a page or table that a process has to itself. */
+export const PRIVATE = BIT_PRESENT | BIT_USER | BIT_WRITE;
 
 export function tablesFor(pages: number): number {
   return Math.ceil(pages / PAGE_DIR_ENTRIES);
+}
+
+/** The first page of the table after `page`'s. */
+export function nextTable(page: number): number {
+  return (page | (PAGE_DIR_ENTRIES - 1)) + 1;
 }
 
 /** The word that holds the directory entry for `page`. */

@@ -1,7 +1,7 @@
 // Kernel events in plain words.
 
 import { isWordAddress } from '../hardware/paging.js';
-import { Ending, EventKind, type KernelEvent } from '../kernel/journal.js';
+import { Ending, EventKind, type KernelEvent } from '../history/events.js';
 import { PROCESS_MAX } from '../kernel/layout.js';
 import { ENDED_HOW } from '../runtime/supervisor/doings.js';
 import { hex, plural } from '../text/numbers.js';
@@ -43,16 +43,16 @@ export function describeEvent(event: KernelEvent, nameOf: (entry: number) => str
       const reason = isWordAddress(a)
         ? `above its limit of ${plural(c, 'page')}`
         : 'not the address of a word';
-      return line('bad', `refused a ${b ? 'write' : 'read'} at ${a >>> 0 === a ? hex(a) : a}: ${reason}`);
+      return line('bad', `was refused a ${b ? 'write' : 'read'} at ${a >>> 0 === a ? hex(a) : a}: ${reason}`);
     }
     case EventKind.RefusedCopy:
-      return line('bad', `refused a write to shared page ${a}: no frame for a copy`);
+      return line('bad', `was refused a write to shared page ${a}: no frame for a copy`);
     case EventKind.RefusedGrowth:
-      return line('bad', `refused ${plural(a, 'page')}: ${shortage(b, c)}`);
+      return line('bad', `was refused ${plural(a, 'page')}: ${shortage(b, c)}`);
     case EventKind.RefusedSpawn:
       return line(
         'bad',
-        `refused a child: ${a === 0 ? `all ${PROCESS_MAX} process slots are taken` : shortage(a, b)}`,
+        `was refused a child: ${a === 0 ? `all ${PROCESS_MAX} process slots are taken` : shortage(a, b)}`,
       );
     case EventKind.FirstTouch:
       return line('quiet', `first touched page ${a}: zeroed frame ${b}`);
@@ -64,6 +64,13 @@ export function describeEvent(event: KernelEvent, nameOf: (entry: number) => str
       return line('quiet', `evicted clean page ${a} from frame ${b}, no write`);
     case EventKind.IoError:
       return line('bad', 'met an I/O error on the swap file');
+    case EventKind.SwapInCopy:
+      return line('notable', `wrote shared page ${a}: copied slot ${b} to frame ${c}`);
+    case EventKind.Repair:
+      return { tone: 'bad', text: 'a thread died in the kernel, which counted everything again' };
+    case EventKind.Reference:
+    case EventKind.Step:
+      return line('plain', 'took a step');
   }
 }
 

@@ -1,9 +1,17 @@
 // One process's tables, entry by entry. This reads the words itself and never calls the processor's
 // walk, which would set REFERENCED.
 
-import { BIT_PRESENT, BIT_WRITE, firstWord, frameOf, OFFSET_BITS, PAGE_SIZE } from '../hardware/paging.js';
+import {
+  BIT_PRESENT,
+  BIT_SWAPPED,
+  BIT_UNTOUCHED,
+  BIT_WRITE,
+  firstWord,
+  frameOf,
+  OFFSET_BITS,
+  PAGE_SIZE,
+} from '../hardware/paging.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { BIT_SWAPPED, BIT_UNTOUCHED } from '../kernel/layout.js';
 import type { Process } from '../kernel/process.js';
 import { directoryEntryAt, entryAt, tableHolding, tableOf, tablesFor } from '../kernel/tables.js';
 import { plural } from '../text/numbers.js';

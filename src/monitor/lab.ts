@@ -79,7 +79,7 @@ export class Lab implements Source {
 
   kill(pid: number): boolean {
     this.announceSoon();
-    return this.session.kill(pid);
+    return this.session.crew.kill(pid);
   }
 
   rerun(): string | undefined {

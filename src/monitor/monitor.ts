@@ -1,6 +1,6 @@
 // Watches one session. It only reads, takes no lock, and is never waited for by a process.
 
-import type { KernelEvent } from '../kernel/journal.js';
+import type { KernelEvent } from '../history/events.js';
 import type { OutputChunk } from '../runtime/shared/output-ring.js';
 import type { Session } from '../runtime/supervisor/session.js';
 import { BoundedLog } from './bounded-log.js';
@@ -63,7 +63,7 @@ export class Monitor implements Probe {
       system: this.system,
       history: this.history,
       events: this.events.view(),
-      output: this.output.view(linesOf(session.lines.unfinished)),
+      output: this.output.view(linesOf(session.output.unfinished)),
       problems: [...session.problems],
     };
     const fingerprint = snapshot.phase === 'running' ? '' : JSON.stringify(snapshot);
@@ -74,14 +74,14 @@ export class Monitor implements Probe {
   frameMap(cells: number, selectedPid: number | undefined): FrameMap | undefined {
     if (!this.system) return undefined;
     const { frames } = this.system;
-    const live = this.session.active?.visit((kernel) =>
+    const live = this.session.calls.active?.visit((kernel) =>
       readFrameMap(kernel, frames.total, cells, selectedPid),
     );
     return live ?? emptyFrameMap(frames, cells);
   }
 
   inspect(request: InspectionRequest): Inspection | undefined {
-    return this.session.active?.visit((kernel) => readInspection(kernel, request));
+    return this.session.calls.active?.visit((kernel) => readInspection(kernel, request));
   }
 
   timeline(): number[] {
@@ -95,17 +95,18 @@ export class Monitor implements Probe {
   private phase(): Phase {
     const { session } = this;
     if (session.summary) return 'finished';
-    if (session.deadlocks.deadlocked) return 'deadlocked';
+    if (session.watchdog.deadlocked) return 'deadlocked';
     if (session.pacer.paused) return 'paused';
     return this.system ? 'running' : 'loading';
   }
 
   private readSystem(): System | undefined {
     const { session } = this;
-    const { active, runs, elapsed } = session;
+    const { elapsed } = session;
+    const { active, ended: runs, lastSeconds } = session.calls;
     if (!active) {
       const last = runs.at(-1);
-      return last && endedSystem(session, runs.length, last, session.lastRunSeconds);
+      return last && endedSystem(session, runs.length, last, lastSeconds);
     }
     if (this.run.number !== active.run.number) {
       this.run = { number: active.run.number, rates: new Rates(active.startedAt) };
@@ -118,7 +119,7 @@ export class Monitor implements Probe {
 
   private recordHistory(): void {
     const step = Math.floor(this.session.elapsed / HISTORY_STEP_SECONDS);
-    if (!this.system || !this.session.active || step === this.historyStep) return;
+    if (!this.system || !this.session.calls.active || step === this.historyStep) return;
     this.historyStep = step;
     const { frames, rates } = this.system;
     this.history = {

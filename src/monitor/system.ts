@@ -1,7 +1,8 @@
 // Reads a System out of the block, without the lock. The kernel may be in the middle of a change, so a
 // figure can be off for one frame; while the simulation is paused all are exact.
 
-import { type EndedProcess, Ending } from '../kernel/journal.js';
+import { Ending } from '../history/events.js';
+import type { EndedProcess } from '../kernel/journal/journal.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { Header } from '../kernel/layout.js';
 import { usageOf } from '../kernel/usage.js';

@@ -1,8 +1,8 @@
 // What a run of a workload comes to: the value of `run()`, and the output of `--json`.
 
-import { audit } from '../kernel/audit.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { Counter, Header } from '../kernel/layout.js';
+import { audit } from '../kernel/recovery/audit.js';
 
 /** The figures of one `MemMgr` call. All are exact. */
 export interface RunSummary {

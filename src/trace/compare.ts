@@ -1,7 +1,7 @@
 // Replays one trace for every policy and size. The input is read once: all the kernels run side by side.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Journal } from '../kernel/journal.js';
+import { Journal } from '../kernel/journal/journal.js';
 import { opt } from './opt.js';
 import { type Batch, batchesOf, holdTrace, progressText, readTrace, type TraceSource } from './reader.js';
 import { Replay, type TracePolicy, type TraceResult } from './replay.js';

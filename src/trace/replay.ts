@@ -2,13 +2,13 @@
 
 import { MAX_PAGES, PAGE_SIZE } from '../hardware/paging.js';
 import type { Host, KernelCPU } from '../kernel/cpu.js';
-import type { Journal } from '../kernel/journal.js';
-import { createMachine, Kernel } from '../kernel/kernel.js';
+import type { Journal } from '../kernel/journal/journal.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { Counter, type Machine, type PolicyName } from '../kernel/layout.js';
 import { createInit } from '../kernel/lifecycle.js';
+import { createCPU, createMachine, openKernel } from '../kernel/open.js';
 import type { Disk } from '../kernel/swap/disk.js';
 import type { PolicyFactory } from '../kernel/swap/policy.js';
-import { createCPU } from '../kernel/swap/swapping-cpu.js';
 import { auditRun } from '../runtime/summary.js';
 import type { References } from './parser.js';
 
@@ -30,7 +30,7 @@ export const BLANK_DISK: Disk = { read: () => true, write: () => true };
 const NOBODY_WATCHING: Host = {
   doom: undefined,
   checkpoint(): void {},
-  beforeEvent: () => false,
+  beforeEvent(): void {},
   prepare(): never {
     throw new Error('a trace starts no processes');
   },
@@ -60,7 +60,7 @@ export class Replay {
     journal: Journal,
     factory?: PolicyFactory,
   ): Replay {
-    const kernel = new Kernel(traceMachine(policy, frames, seed), journal, 1, {
+    const kernel = openKernel(traceMachine(policy, frames, seed), journal, 1, {
       disk: BLANK_DISK,
       policy: factory,
     });

@@ -1,6 +1,6 @@
 // The entry of the thread that replays a trace under the monitor.
 
-import { Ending } from '../kernel/journal.js';
+import { Ending } from '../history/events.js';
 import { createInit } from '../kernel/lifecycle.js';
 import { Seat } from '../runtime/thread/seat.js';
 import { plural } from '../text/numbers.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { audit } from '../../src/kernel/audit.ts';
 import { FrameKind, Header, NOTE_SHIFT } from '../../src/kernel/layout.ts';
+import { audit } from '../../src/kernel/recovery/audit.ts';
 import { PAGE, Rig } from '../support/rig.ts';
 
 /** Init has a table of its own with page 0 private and the rest shared; two children share a table. */
@@ -48,7 +48,6 @@ const CORRUPTIONS = {
   'the number of free frames': (b) => put(b.header, Header.Free, (count) => count + 1),
   'the number of data frames': (b) => put(b.header, Header.Data, (count) => count + 1),
   'the number of reserved frames': (b) => put(b.header, Header.Reserved, () => 0),
-  'the number of frames on loan': (b) => put(b.header, Header.Lent, () => 1),
   'the number of live processes': (b) => put(b.header, Header.Live, () => 1),
   'the recorded peak': (b) => put(b.header, Header.PeakUsed, () => 5),
 };

@@ -1,7 +1,5 @@
 import { expect, test, vi } from 'vitest';
 import { lineFor } from '../../src/hardware/tlb.ts';
-import { Gate, leaveGate } from '../../src/kernel/gate.ts';
-import { Field, Header } from '../../src/kernel/layout.ts';
 import { boot, PAGE } from '../support/rig.ts';
 
 function forked(frames, pages, options) {
@@ -82,71 +80,30 @@ test('the cpu of an ended process refuses everything', () => {
     expect(call).toThrow('has ended');
 });
 
-// One thread cannot race, so these two pretend that the child is still copying, and end the copy only
-// when the kernel goes to sleep on it.
 test.each([
-  ['written in place', (parent) => parent.WriteInt(0, 8)],
-  ['freed', (parent) => parent.SetMemLimit(0)],
-])('a frame is not %s while another process is copying it', (_what, act) => {
-  const { rig, parent, child } = forked(32, 4);
-  child.WriteInt(0, 7);
-  const copier = rig.processes.get(child);
-  copier.set(Field.Gate, Gate.Inside);
-  const wait = vi.spyOn(Atomics, 'wait').mockImplementation(() => leaveGate(copier));
-  act(parent);
-  const waits = wait.mock.calls.length;
-  wait.mockRestore();
-  leaveGate(copier);
-  expect(waits).toBe(1);
-});
-
-test('frames that one process has borrowed and not used are there for another', () => {
-  const { rig, parent, child } = forked(64, 20);
-  rig.hog(10);
-  for (let page = 0; page < 4; page++) child.WriteInt(page * PAGE, 7);
-  expect(rig.kernel.header[Header.Lent]).toBeGreaterThan(1);
-  const written = [4, 5, 6, 7, 8, 9, 10].map((page) => parent.WriteInt(page * PAGE, 8));
-  expect(written).toEqual([true, true, true, true, true, true, false]);
-  expect(rig.faults).toMatchObject({ cowCopies: 10, outOfMemory: 1 });
-});
-
-test('a death between the steps of a copy leaves the page shared among the others', () => {
+  ['before the copy', (kernel) => [kernel.memory, 'copy']],
+  ['between the remap and the count', (kernel) => [kernel.frames, 'release']],
+])('a death %s leaves the page shared among the others, and the dead without a TLB', (_when, place) => {
   const { rig, parent, child } = forked(64, 4);
   const third = rig.spawn(parent);
   for (const cpu of [parent, child, third]) cpu.WriteInt(PAGE, 0);
-  // The count reads 1 until this store sets it right.
-  const { store } = Atomics;
-  const spy = vi.spyOn(Atomics, 'store').mockImplementation((words, at, value) => {
-    if (words === rig.kernel.layout.records) throw new Error('the thread dies here');
-    return store(words, at, value);
+  vi.spyOn(...place(rig.kernel)).mockImplementationOnce(() => {
+    throw new Error('the thread dies here');
   });
   expect(() => third.WriteInt(0, 7)).toThrow('dies here');
-  spy.mockRestore();
+  expect(() => third.ReadInt(PAGE)).toThrow('dies here');
+  expect(() => third.WriteInt(PAGE, 1)).toThrow('dies here');
   parent.WriteInt(0, 8);
   expect(child.ReadInt(0)).toBe(1);
 });
 
-test('a long run of copies seldom takes the lock', () => {
-  const { rig, child } = forked(2100, 1000);
-  const acquire = vi.spyOn(rig.kernel.lock, 'acquire');
-  for (let page = 0; page < 1000; page++) child.WriteInt(page * PAGE, 7);
-  expect(acquire.mock.calls.length).toBeLessThan(30);
-  expect(rig.faults.cowCopies).toBe(1000);
-});
-
-test('pages are copied and zeroed outside the lock', () => {
+test('new pages are zeroed outside the lock', () => {
   const { rig, child } = forked(32, 4);
   child.WriteInt(PAGE, 7); // Its table is copied now, under the lock.
   const { memory, lock } = rig.kernel;
+  const zero = memory.zero.bind(memory);
   const held = [];
-  for (const name of ['copy', 'zero']) {
-    const real = memory[name].bind(memory);
-    memory[name] = (...args) => held.push([name, lock.words[lock.at]]) && real(...args);
-  }
-  child.WriteInt(0, 7);
+  memory.zero = (...args) => held.push(lock.words[lock.at]) && zero(...args);
   child.SetMemLimit(6);
-  expect(held).toEqual([
-    ['copy', 0],
-    ['zero', 0],
-  ]);
+  expect(held).toEqual([0]);
 });

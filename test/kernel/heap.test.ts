@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BitTree, treeWords } from '../../src/kernel/bit-tree.ts';
-import { createMachine } from '../../src/kernel/kernel.ts';
 import { Counter, layOut } from '../../src/kernel/layout.ts';
+import { createMachine } from '../../src/kernel/open.ts';
 import { effort } from '../support/effort.ts';
 import { boot, PAGE } from '../support/rig.ts';
 

@@ -3,7 +3,7 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Ending } from '../../src/kernel/journal.ts';
+import { Ending } from '../../src/history/events.ts';
 import { POLICY_NAMES } from '../../src/runtime/options.ts';
 import { effort } from '../support/effort.ts';
 import { PAGE, Rig } from '../support/rig.ts';
@@ -83,7 +83,7 @@ class Model {
       this[value % 2 ? 'read' : 'write'](cpu, heap, { page, last, value: value + page });
   }
 
-  /** All write in turn, with no audit between, so that several have frames on loan at once. */
+  /** All write to the same pages in turn, so that the last finds no sharer left. */
   chorus(_cpu, _heap, { page, last, value }) {
     for (let next = page; next < page + 4; next++) {
       for (const [cpu, heap] of this.heaps)
@@ -148,10 +148,10 @@ const DEATH = new Error('the thread dies here');
 function diesDuring(kernel, calls, act) {
   let left = calls;
   const victims = [
-    [kernel.frames, ['use', 'sharePage', 'shareTable', 'release', 'addSoleFrames', 'setAside']],
-    [kernel.frames.freeTree, ['add', 'remove']],
+    [kernel.frames, ['claim', 'sharePage', 'shareTable', 'release', 'addSoleFrames']],
+    [kernel.frames.freeTree, ['add', 'remove', 'take']],
     [kernel.memory, ['zero', 'copy']],
-    [kernel.journal, ['log']],
+    [kernel.witness, ['log']],
     [Atomics, ['store', 'and', 'compareExchange']],
   ].flatMap(([object, names]) => names.map((name) => [object, name, object[name]]));
   for (const [object, name, real] of victims) {

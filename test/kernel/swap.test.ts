@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
-import { Gate, leaveGate } from '../../src/kernel/gate.ts';
 import { Field } from '../../src/kernel/layout.ts';
+import { Gate, leaveGate } from '../../src/kernel/swap/gate.ts';
 import { POLICY_NAMES } from '../../src/runtime/options.ts';
 import { boot, PAGE } from '../support/rig.ts';
 

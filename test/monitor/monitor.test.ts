@@ -46,13 +46,13 @@ test('the figures add up, for the system and for each process', async () => {
     'pid 1 forked 2 (child), sharing 10 pages',
     'pid 2 unshared table 0: copied frame 4 to 16',
     'pid 2 wrote shared page 1: copied frame 6 to 17',
-    'pid 2 refused a read at 0x00000002: not the address of a word',
+    'pid 2 was refused a read at 0x00000002: not the address of a word',
   ]);
 });
 
 test('the inspector tells a walk or why it faults, and changes no bit', async () => {
   const { session, monitor } = await settled(FORKED);
-  const block = Buffer.from(session.active.run.machine.block);
+  const block = Buffer.from(session.calls.active.run.machine.block);
   const before = Buffer.from(block);
   const walk = (address) => monitor.inspect(request(2, address)).walk;
 
@@ -159,7 +159,7 @@ test('killing a deadlocked process lets the monitor go on', async () => {
     { keepDeadlock: true },
   );
   await until(({ phase }) => phase === 'deadlocked');
-  expect([session.kill(1), session.kill(2)]).toEqual([false, true]);
+  expect([session.crew.kill(1), session.crew.kill(2)]).toEqual([false, true]);
   expect(await session.done).toMatchObject({
     exitCode: 1,
     runs: [{ frames: { leaked: 0 }, processes: { killed: 1 } }],

@@ -1,12 +1,12 @@
 // The kernel on one thread, with no worker and no loader. Every rig is audited when its test ends.
 
 import { expect, onTestFinished } from 'vitest';
-import { audit } from '../../src/kernel/audit.ts';
-import { Ending, Journal } from '../../src/kernel/journal.ts';
-import { createMachine, Kernel } from '../../src/kernel/kernel.ts';
+import { Ending } from '../../src/history/events.ts';
+import { Journal } from '../../src/kernel/journal/journal.ts';
 import { Counter } from '../../src/kernel/layout.ts';
 import { createInit } from '../../src/kernel/lifecycle.ts';
-import { createCPU } from '../../src/kernel/swap/swapping-cpu.ts';
+import { createCPU, createMachine, openKernel } from '../../src/kernel/open.ts';
+import { audit } from '../../src/kernel/recovery/audit.ts';
 import { usageOf } from '../../src/kernel/usage.ts';
 import { figuresOf } from '../../src/runtime/summary.ts';
 
@@ -44,7 +44,7 @@ export class Rig {
       frames,
       swap ? { pages: swap, policy, seed, dataFrames: frames } : undefined,
     );
-    this.kernel = new Kernel(this.machine, new Journal(), 1, { disk: this.disk });
+    this.kernel = openKernel(this.machine, new Journal(), 1, { disk: this.disk });
     this.kernel.boot(pristine);
     this.init = this.adopt(createInit(this.kernel, 0));
   }
@@ -53,7 +53,7 @@ export class Rig {
     const host = {
       doom: undefined,
       checkpoint() {},
-      beforeEvent: () => false,
+      beforeEvent() {},
       prepare: () => ({ entry: 0, start: (child) => this.adopt(child) }),
     };
     this.newest = createCPU(this.kernel, process, host);
@@ -71,7 +71,7 @@ export class Rig {
     this.processes.delete(cpu);
   }
 
-  /** The kernel, with every loan settled. */
+  /** The kernel, repaired if a thread has died in it. */
   get books() {
     this.kernel.enter();
     this.kernel.leave();

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Journal } from '../../src/kernel/journal.ts';
+import { Journal } from '../../src/kernel/journal/journal.ts';
 import { opt } from '../../src/trace/opt.ts';
 import { Replay } from '../../src/trace/replay.ts';
 import { effort } from '../support/effort.ts';

@@ -13,20 +13,22 @@ import {
   BIT_DIRTY,
   BIT_PRESENT,
   BIT_REFERENCED,
+  BIT_SWAPPED,
+  BIT_UNTOUCHED,
   BIT_USER,
   frameOf,
   makeEntry,
 } from '../../hardware/paging.js';
 import { invalidate } from '../../hardware/tlb.js';
-import { PRIVATE } from '../heap.js';
-import { EventKind } from '../journal.js';
-import type { Kernel } from '../kernel.js';
-import { BIT_SWAPPED, BIT_UNTOUCHED, Counter, FrameKind, Header, type SwapSpace } from '../layout.js';
+import { EventKind } from '../../history/events.js';
+import type { Kernel, Pages } from '../kernel.js';
+import { Counter, FrameKind, Header, type SwapSpace } from '../layout.js';
 import type { Process } from '../process.js';
 import { replacePage } from '../sharing.js';
-import { anyTableHolding, entryAt, tableHolding, tablesHolding } from '../tables.js';
+import { anyTableHolding, entryAt, PRIVATE, tableHolding, tablesHolding } from '../tables.js';
 import type { Disk } from './disk.js';
-import { POLICIES, type Policy, type PolicyFactory } from './policy.js';
+import { POLICIES } from './policies/index.js';
+import type { Policy, PolicyFactory } from './policy.js';
 import { shootDown } from './shootdown.js';
 import { ALL_ZEROS, NO_COPY, Slots } from './slots.js';
 
@@ -44,7 +46,7 @@ function weight(entry: number): number {
   return entry & BIT_SWAPPED ? 1 << SWAPPED_SHIFT : 0;
 }
 
-export class Pager {
+export class Pager implements Pages {
   readonly policy: Policy;
   private readonly disk: Disk | undefined;
   private readonly header: Int32Array;
@@ -80,21 +82,35 @@ export class Pager {
     return this.pageFrames() + this.space.pages - 1 - this.header[Header.Promised];
   }
 
-  /** Frees frames for tables, which stay resident. They may take all frames but one. */
-  makeWayForTables(process: Process, tables: number): boolean {
-    if (tables >= this.pageFrames()) return false;
+  /** Pages get their frames later. Tables stay resident, so others are evicted now, down to the last frame. */
+  secure(process: Process, pages: number, tables: number): boolean {
+    if (pages + tables > this.room() || tables >= this.pageFrames()) return false;
     while (this.kernel.frames.available < tables) if (!this.evict(process)) return false;
     return true;
   }
 
-  /** Adds an untouched page to a heap. */
-  promise(table: number, page: number): void {
-    this.kernel.words[entryAt(table, page)] = this.untouchedEntry(page);
-    this.header[Header.Promised]++;
+  add(table: number, first: number, end: number): void {
+    if (entryAt(0, first) === 0) this.notes[table] = 0;
+    for (let page = first; page < end; page++) {
+      this.kernel.words[entryAt(table, page)] = this.untouchedEntry(page);
+      this.header[Header.Promised]++;
+    }
   }
 
-  isShared(page: number, entry: number): boolean {
-    return tablesHolding(this.kernel, page, entry).length > 1;
+  /** An untouched page is zeroed when it gets its frame. */
+  clear(): void {}
+
+  drop(table: number, first: number, end: number): void {
+    for (let page = first; page < end; page++) this.replace(table, page, 0);
+  }
+
+  tableCopied(table: number, copy: number): void {
+    this.notes[copy] = this.notes[table];
+  }
+
+  locate(table: number): { resident: number; swapped: number } {
+    const note = this.notes[table];
+    return { resident: note & ((1 << SWAPPED_SHIFT) - 1), swapped: note >>> SWAPPED_SHIFT };
   }
 
   /** Gives an absent page a frame, for all its sharers at once. False after an I/O error. */
@@ -105,9 +121,11 @@ export class Pager {
     const tables = tablesHolding(this.kernel, page, entry);
     if (entry & BIT_SWAPPED) this.notes[frame] = frameOf(entry);
     else this.notes[frame] = this.space.fileBacked ? this.slots.allocate() : ALL_ZEROS;
+    shootDown(this.kernel, page, entry);
     this.move(page, entry, makeEntry(frame, tables.length === 1 ? PRIVATE : BIT_PRESENT | BIT_USER), tables);
     if (tables.length === 1) frames.addSoleFrames(tables[0], 1);
     for (let sharer = 1; sharer < tables.length; sharer++) frames.sharePage(frame);
+    this.logArrival(process, page, entry, frame, EventKind.SwapIn);
     return true;
   }
 
@@ -120,40 +138,13 @@ export class Pager {
     const frame = this.load(process, page, entry);
     if (frame === 0) return false;
     this.notes[frame] = NO_COPY;
-    replacePage(kernel, table, page, makeEntry(frame, PRIVATE));
+    this.replace(table, page, makeEntry(frame, PRIVATE));
     kernel.frames.addSoleFrames(table, 1);
     this.header[Header.Promised]++;
     if (!(entry & BIT_UNTOUCHED)) kernel.count(process, Counter.CowCopies);
+    if (entry & BIT_PRESENT) kernel.witness.log(EventKind.Copy, process.pid, page, frameOf(entry), frame);
+    else this.logArrival(process, page, entry, frame, EventKind.SwapInCopy);
     return true;
-  }
-
-  tableAdded(table: number): void {
-    this.notes[table] = 0;
-  }
-
-  tableCopied(table: number, copy: number): void {
-    this.notes[copy] = this.notes[table];
-  }
-
-  /** One table has let go of a page. If it was the last, the page is no more. */
-  pageReplaced(table: number, page: number, old: number, replacement: number): void {
-    this.notes[table] += weight(replacement) - weight(old);
-    if (anyTableHolding(this.kernel, page, old) !== 0) return;
-    this.header[Header.Promised]--;
-    if (old & BIT_PRESENT) {
-      this.policy.removed(frameOf(old));
-      this.slots.dropCopy(frameOf(old));
-    } else if (old & BIT_SWAPPED) {
-      this.slots.release(frameOf(old));
-    }
-  }
-
-  residentIn(table: number): number {
-    return this.notes[table] & ((1 << SWAPPED_SHIFT) - 1);
-  }
-
-  swappedIn(table: number): number {
-    return this.notes[table] >>> SWAPPED_SHIFT;
   }
 
   /** For `repair`: completes a `move` that a dead thread began. */
@@ -167,7 +158,7 @@ export class Pager {
   recount(): (table: number, page: number, entry: number) => void {
     this.reset();
     return (table, page, entry) => {
-      if (entryAt(0, page) === 0) this.tableAdded(table);
+      if (entryAt(0, page) === 0) this.notes[table] = 0;
       this.notes[table] += weight(entry);
       if (entry === 0 || anyTableHolding(this.kernel, page, entry) !== table) return;
       this.header[Header.Promised]++;
@@ -176,6 +167,21 @@ export class Pager {
       this.notes[frameOf(entry)] = NO_COPY;
       this.admit(frameOf(entry));
     };
+  }
+
+  /** Has one table let go of a page. If it was the last, the page is no more. */
+  private replace(table: number, page: number, replacement: number): void {
+    const old = this.kernel.words[entryAt(table, page)];
+    replacePage(this.kernel, table, page, replacement);
+    this.notes[table] += weight(replacement) - weight(old);
+    if (anyTableHolding(this.kernel, page, old) !== 0) return;
+    this.header[Header.Promised]--;
+    if (old & BIT_PRESENT) {
+      this.policy.removed(frameOf(old));
+      this.slots.dropCopy(frameOf(old));
+    } else if (old & BIT_SWAPPED) {
+      this.slots.release(frameOf(old));
+    }
   }
 
   /** The frames that hold pages or are free to. */
@@ -191,25 +197,33 @@ export class Pager {
   /** Fills a new frame with what `entry` stands for, and returns it; or 0 after an I/O error. */
   private load(process: Process, page: number, entry: number): number {
     const { kernel } = this;
-    const { frames, memory, journal } = kernel;
+    const { frames, memory } = kernel;
     const frame = frames.allocate(FrameKind.Data, page);
     if (entry & BIT_PRESENT) {
       memory.copy(frameOf(entry), frame);
-      journal.log(EventKind.Copy, process.pid, page, frameOf(entry), frame);
     } else if (entry & BIT_UNTOUCHED) {
       memory.zero(frame, 1);
-      kernel.count(process, Counter.FirstTouches);
-      journal.log(EventKind.FirstTouch, process.pid, page, frame, 0);
-    } else if (this.disk?.read(frameOf(entry), memory.bytes, frame)) {
-      kernel.count(process, Counter.SwapIns);
-      journal.log(EventKind.SwapIn, process.pid, page, frameOf(entry), frame);
-    } else {
+    } else if (!this.disk?.read(frameOf(entry), memory.bytes, frame)) {
       frames.release(frame);
       this.ioError(process);
       return 0;
     }
     this.admit(frame);
     return frame;
+  }
+
+  /** The page that the absent `entry` stood for is in `frame` now. */
+  private logArrival(
+    process: Process,
+    page: number,
+    entry: number,
+    frame: number,
+    fromDisk: EventKind,
+  ): void {
+    const { kernel } = this;
+    kernel.count(process, entry & BIT_SWAPPED ? Counter.SwapIns : Counter.FirstTouches);
+    if (entry & BIT_SWAPPED) kernel.witness.log(fromDisk, process.pid, page, frameOf(entry), frame);
+    else kernel.witness.log(EventKind.FirstTouch, process.pid, page, frame, 0);
   }
 
   private admit(frame: number): void {
@@ -220,7 +234,7 @@ export class Pager {
   /** Frees the frame that the policy chooses. After an I/O error the page stays, and this is false. */
   private evict(process: Process): boolean {
     const { kernel, notes } = this;
-    const { frames, journal } = kernel;
+    const { frames, witness } = kernel;
     const frame = this.policy.victim();
     const page = frames.page(frame);
     const entry = makeEntry(frame, BIT_PRESENT);
@@ -228,7 +242,8 @@ export class Pager {
 
     const tables = tablesHolding(kernel, page, entry);
     if (tables.some((table) => kernel.words[entryAt(table, page)] & BIT_DIRTY)) this.slots.dropCopy(frame);
-    if (notes[frame] === NO_COPY) {
+    const mustWrite = notes[frame] === NO_COPY;
+    if (mustWrite) {
       const slot = this.slots.allocate();
       if (!this.disk?.write(slot, kernel.memory.bytes, frame)) {
         this.slots.release(slot);
@@ -236,10 +251,6 @@ export class Pager {
         return false;
       }
       notes[frame] = slot;
-      kernel.count(process, Counter.SwapOuts);
-      journal.log(EventKind.SwapOut, process.pid, page, frame, slot);
-    } else {
-      journal.log(EventKind.Drop, process.pid, page, frame, 0);
     }
 
     const absent =
@@ -249,6 +260,14 @@ export class Pager {
     if (tables.length === 1) frames.addSoleFrames(tables[0], -1);
     while (frames.release(frame) > 0);
     kernel.count(process, Counter.Evictions);
+    if (mustWrite) kernel.count(process, Counter.SwapOuts);
+    witness.log(
+      mustWrite ? EventKind.SwapOut : EventKind.Drop,
+      process.pid,
+      page,
+      frame,
+      mustWrite ? frameOf(absent) : 0,
+    );
     return true;
   }
 
@@ -259,7 +278,6 @@ export class Pager {
     header[Header.MovingTo] = to;
     header[Header.MovingFrom] = from;
     for (const table of tables) {
-      // Atomic, so that a sharer that sees the entry also sees what was loaded into the frame.
       Atomics.store(this.kernel.words, entryAt(table, page), to);
       this.notes[table] += weight(to) - weight(from);
     }
@@ -273,7 +291,8 @@ export class Pager {
     }
   }
 
-  /** Clears REFERENCED for all sharers, and their TLB lines, so that the next access sets it again. */
+  /** Clears REFERENCED for all sharers, and their TLB lines, so that the next access sets it again. They
+   * are not stopped for it: one that sees its line emptied late only fails to mark a use. */
   private clearReferenced(frame: number): boolean {
     const { kernel } = this;
     const page = kernel.frames.page(frame);
@@ -289,6 +308,6 @@ export class Pager {
 
   private ioError(process: Process): void {
     this.kernel.count(process, Counter.IoErrors);
-    this.kernel.journal.log(EventKind.IoError, process.pid, 0, 0, 0);
+    this.kernel.witness.log(EventKind.IoError, process.pid, 0, 0, 0);
   }
 }

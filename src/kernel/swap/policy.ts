@@ -1,9 +1,3 @@
-import type { PolicyName } from '../layout.js';
-import { clock } from './policies/clock.js';
-import { fifo } from './policies/fifo.js';
-import { lru } from './policies/lru.js';
-import { random } from './policies/random.js';
-
 /** Chooses which page to evict. Every call is made under the kernel lock, on any thread. */
 export interface Policy {
   /** No frame holds a page. */
@@ -28,5 +22,3 @@ export interface PolicyContext {
 }
 
 export type PolicyFactory = (context: PolicyContext) => Policy;
-
-export const POLICIES: Record<PolicyName, PolicyFactory> = { clock, fifo, lru, random };

@@ -2,7 +2,7 @@
 //
 // Emptying its TLB line is not enough: it may have translated the address already and be about to store.
 // So with swap every access, from translation to load or store, is made inside the process's gate
-// (../gate.ts), and the evictor closes the gates of all who share the page.
+// (gate.ts), and the evictor closes the gates of all who share the page.
 //
 // Why that is right:
 //  - An access that came before the gate closed is complete, so the evictor sees its store and its
@@ -13,12 +13,14 @@
 //    code is outside, and costs no wait at all.
 //  - A fault steps inside before it gives up the lock, so the page that it brought in cannot be taken
 //    before the access is made: every process makes progress, however hard the others thrash.
+//  - A page that comes in is shot down too. Otherwise a sharer's plain loads could find the new entry, and
+//    yet not what was read into the frame.
 
 import { invalidate } from '../../hardware/tlb.js';
-import { closeGate } from '../gate.js';
 import type { Kernel } from '../kernel.js';
 import { Header } from '../layout.js';
 import { tableHolding } from '../tables.js';
+import { closeGate } from './gate.js';
 
 /** On return no process can reach the page until the caller gives up the lock. */
 export function shootDown(kernel: Kernel, page: number, entry: number): void {

@@ -1,19 +1,16 @@
 import { BIT_PRESENT, frameOf, OFFSET_BITS } from '../../hardware/paging.js';
-import { type Host, KernelCPU } from '../cpu.js';
-import { enterGateLocked, Gate, leaveGate, tryEnterGate } from '../gate.js';
+import { KernelCPU } from '../cpu.js';
 import type { Kernel } from '../kernel.js';
 import { Field } from '../layout.js';
 import type { Process } from '../process.js';
 import { entryAt, tableOf } from '../tables.js';
-
-/** The right kind of `cpu` for this kernel. Without swap, accesses pay nothing for it. */
-export function createCPU(kernel: Kernel, process: Process, host: Host): KernelCPU {
-  return kernel.pager ? new SwappingCPU(kernel, process, host) : new KernelCPU(kernel, process, host);
-}
+import { handleFaultWithSwap } from './faults.js';
+import { enterGateLocked, Gate, leaveGate, tryEnterGate } from './gate.js';
+import type { Pager } from './pager.js';
 
 /** A `cpu` whose pages can be taken away at any time: each access passes the gate: see shootdown.ts. */
-class SwappingCPU extends KernelCPU {
-  private readonly reportsUses = this.kernel.pager?.policy.used !== undefined;
+export class SwappingCPU extends KernelCPU {
+  private readonly reportsUses = (this.kernel.pages as Pager).policy.used !== undefined;
 
   override ReadInt(address: number): number | undefined {
     const value = this.access(address, false, 0);
@@ -35,7 +32,12 @@ class SwappingCPU extends KernelCPU {
       else result = super.ReadInt(address) ?? -1;
       leaveGate(process);
     } catch (error) {
-      process.words[process.at + Field.Gate] = Gate.Closed;
+      try {
+        Atomics.store(process.words, process.at + Field.Gate, Gate.Closed);
+      } catch {
+        // No stack is left: the last resort, as in `guard`.
+        process.words[process.at + Field.Gate] = Gate.Closed;
+      }
       throw error;
     }
     if (this.reportsUses && result >= 0) this.guard(reportUse, address >>> OFFSET_BITS, undefined);
@@ -47,7 +49,7 @@ class SwappingCPU extends KernelCPU {
 
   protected override pageFaultHandler(address: number, write: boolean): boolean {
     leaveGate(this.process);
-    return super.pageFaultHandler(address, write);
+    return this.trap(handleFaultWithSwap, address, write);
   }
 
   protected override onMalformedAddress(address: number, write: boolean): void {
@@ -66,6 +68,6 @@ function reopenGate(kernel: Kernel, process: Process): void {
 function reportUse(kernel: Kernel, process: Process, page: number): void {
   kernel.enter();
   const entry = kernel.words[entryAt(tableOf(kernel, process, page), page)];
-  if (entry & BIT_PRESENT) kernel.pager?.policy.used?.(frameOf(entry));
+  if (entry & BIT_PRESENT) (kernel.pages as Pager).policy.used?.(frameOf(entry));
   kernel.leave();
 }

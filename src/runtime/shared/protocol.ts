@@ -1,7 +1,7 @@
 // What the supervisor and its threads share and say to each other.
 
 import type { MessagePort } from 'node:worker_threads';
-import { Journal } from '../../kernel/journal.js';
+import { Journal } from '../../kernel/journal/journal.js';
 import type { Machine } from '../../kernel/layout.js';
 import type { SwapOptions } from '../options.js';
 import type { Problem, RunSummary } from '../summary.js';

@@ -1,4 +1,4 @@
-import { Ending } from '../../kernel/journal.js';
+import { Ending } from '../../history/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { destroy } from '../../kernel/lifecycle.js';
 import { identityOf, type Run } from './protocol.js';

@@ -2,11 +2,11 @@
 
 import { closeSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Ending } from '../../kernel/journal.js';
-import { Kernel } from '../../kernel/kernel.js';
-import { Header } from '../../kernel/layout.js';
+import type { Ending } from '../../history/events.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import { destroy } from '../../kernel/lifecycle.js';
-import { releaseDeadThread, tryInKernel } from '../../kernel/outside.js';
+import { openKernel } from '../../kernel/open.js';
+import { releaseDeadThread, tryInKernel } from '../../kernel/recovery/outside.js';
 import { type Run, type Shared, SUPERVISOR } from '../shared/protocol.js';
 import { settleUnstartedChildren } from '../shared/unstarted.js';
 import { auditRun, type Problem, type RunSummary } from '../summary.js';
@@ -25,7 +25,7 @@ export class ActiveRun {
   /** The only way to the block. Undefined once the call has ended, and the block is the workload's again. */
   visit<T>(look: (kernel: Kernel) => T): T | undefined {
     return this.shared.control.visit(this.run.number, () => {
-      this.view ??= new Kernel(this.run.machine, this.shared.journal, SUPERVISOR);
+      this.view ??= openKernel(this.run.machine, this.shared.journal, SUPERVISOR);
       return look(this.view);
     });
   }
@@ -72,11 +72,6 @@ export class ActiveRun {
       }),
     );
     return problem;
-  }
-
-  /** Page copies show in the counters and the log only once somebody has entered the kernel. */
-  updateBooks(): void {
-    this.visit((kernel) => kernel.header[Header.Lent] !== 0 && tryInKernel(kernel, () => {}));
   }
 
   /** Makes every next access a full walk, which is where a process notices a pause. */

@@ -2,8 +2,8 @@
 
 import { inspect } from 'node:util';
 import type { Problem } from '../summary.js';
+import type { Context } from './context.js';
 import type { Death } from './pool.js';
-import type { Session } from './session.js';
 
 /** The process that a thread was running. */
 export interface Victim {
@@ -16,7 +16,7 @@ export function explainDeath(
   death: Death,
   slot: number,
   victim: Victim | undefined,
-  { job, runs, active, problems }: Session,
+  { job, calls, problems }: Context,
 ): Problem | undefined {
   const { error, exitCode } = death;
   const thrown = error instanceof Error ? (error.stack ?? error.message) : `it threw ${inspect(error)}`;
@@ -27,7 +27,7 @@ export function explainDeath(
       message: `${victim.title} crashed: ${cause || 'its thread ended'}`,
       pid: victim.pid,
     };
-  if (slot === 0 && runs.length === 0 && !active) {
+  if (slot === 0 && calls.ended.length === 0 && !calls.active) {
     const message = cause
       ? `failed before MemMgr ran: ${cause}`
       : 'never calls MemMgr, so there is nothing to run';

@@ -1,6 +1,7 @@
 // What each process is doing, in words: the body of a deadlock or timeout report.
 
-import { Ending } from '../../kernel/journal.js';
+import { Ending } from '../../history/events.js';
+import type { Journal } from '../../kernel/journal/journal.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Run } from '../shared/protocol.js';
 import { Activity, Note, type ThreadRecord, type ThreadTable } from '../shared/thread-table.js';
@@ -24,6 +25,7 @@ const DOING: Record<Activity, string> = {
 export interface Scene {
   readonly run: Run;
   readonly kernel: Kernel;
+  readonly journal: Journal;
   nameOf(entry: number): string;
 }
 
@@ -58,7 +60,7 @@ function describeHolder(pid: number, scene: Scene | undefined): string {
   if (pid < 0 || !scene) return 'a process of an earlier MemMgr call, which ended without unlocking it';
   const live = scene.kernel.liveProcesses().find((process) => process.pid === pid);
   if (live) return `process ${pid} (${scene.nameOf(live.entry)})`;
-  const ended = scene.kernel.journal.recentEndings().find((process) => process.pid === pid);
+  const ended = scene.journal.recentEndings().find((process) => process.pid === pid);
   const name = ended ? ` (${scene.nameOf(ended.entry)})` : '';
   return `process ${pid}${name}, which ${ended ? ENDED_HOW[ended.ending] : 'ended'} without unlocking it`;
 }

@@ -9,6 +9,11 @@ export class Pacer {
 
   constructor(private readonly control: Control) {}
 
+  /** It is paused, and no step is waiting for its event. Until that comes, processes run. */
+  get standsStill(): boolean {
+    return this.paused && this.control.tokens <= 0;
+  }
+
   set(paused: boolean, speed: number | undefined): void {
     this.close();
     this.paused = paused;

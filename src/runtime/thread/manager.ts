@@ -3,9 +3,9 @@
 import { closeSync } from 'node:fs';
 import { entryOf } from '../../fork/realm.js';
 import { PAGE_SIZE } from '../../hardware/paging.js';
-import { createMachine } from '../../kernel/kernel.js';
 import { Header } from '../../kernel/layout.js';
 import { createInit } from '../../kernel/lifecycle.js';
+import { createMachine } from '../../kernel/open.js';
 import { openSwapFile } from '../../kernel/swap/disk.js';
 import type { MemMgrCall } from '../mem-mgr.js';
 import type { Run } from '../shared/protocol.js';

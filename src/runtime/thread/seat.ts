@@ -4,14 +4,14 @@
 import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { Ending } from '../../history/events.js';
 import type { Host, KernelCPU, Launch } from '../../kernel/cpu.js';
-import { Ending } from '../../kernel/journal.js';
-import { Kernel } from '../../kernel/kernel.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import { Header } from '../../kernel/layout.js';
+import { createCPU, openKernel } from '../../kernel/open.js';
 import type { Process } from '../../kernel/process.js';
 import { fileDisk } from '../../kernel/swap/disk.js';
 import type { PagerOptions } from '../../kernel/swap/pager.js';
-import { createCPU } from '../../kernel/swap/swapping-cpu.js';
 import type { SyncObject, Waiter } from '../../sync/blocking.js';
 import { Pace } from '../shared/control.js';
 import type { Stream } from '../shared/output-ring.js';
@@ -75,7 +75,7 @@ export class Seat implements Host, Waiter {
     const disk = run.swapFile === undefined ? undefined : fileDisk(run.swapFile, report);
     this.joined = {
       run,
-      kernel: new Kernel(run.machine, this.shared.journal, this.data.slot + 1, { disk, ...paging }),
+      kernel: openKernel(run.machine, this.shared.journal, this.data.slot + 1, { disk, ...paging }),
     };
     return this.joined.kernel;
   }
@@ -156,6 +156,8 @@ export class Seat implements Host, Waiter {
   exit(code: number): never {
     if (this.pid === 0) exitThread(code);
     this.doom ??= new ExitRequest(code);
+    // Or code that catches this could go on using the pages in its TLB.
+    this.joined?.kernel.flushTlb(this.joined.kernel.processes[this.data.slot]);
     throw this.doom;
   }
 
@@ -175,10 +177,8 @@ export class Seat implements Host, Waiter {
     if (this.control.pace === Pace.Paused) this.hold(false);
   }
 
-  beforeEvent(): boolean {
-    if (this.control.pace === Pace.Free) return false;
-    this.hold(true);
-    return true;
+  beforeEvent(): void {
+    if (this.control.pace !== Pace.Free) this.hold(true);
   }
 
   private hold(forEvent: boolean): void {

@@ -1,60 +1,9 @@
 // What the kernel did lately, for the monitor: a ring of events and a ring of ended processes. The
 // kernel writes under its lock and never waits for a reader; one that falls behind is told how far.
 
-import { COUNTERS } from './layout.js';
-import type { Process } from './process.js';
-import type { Usage } from './usage.js';
-
-/** Each comment names the event's three numbers. */
-export enum EventKind {
-  /** child's pid, its entry function, pages shared with it or -1; the pid is the parent's, 0 for init */
-  Spawn,
-  /** entry function, `Ending`, frames freed */
-  Exit,
-  /** old limit, new limit */
-  Resize,
-  /** page, old frame, new frame */
-  Copy,
-  /** page, frame */
-  Reuse,
-  /** directory index, old frame, new frame */
-  TableCopy,
-  /** directory index, frame */
-  TableReuse,
-  /** address, 1 for a write, limit */
-  RefusedAccess,
-  /** page */
-  RefusedCopy,
-  /** limit asked for, frames needed, frames to be had */
-  RefusedGrowth,
-  /** frames needed or 0 when it was a slot that lacked, frames to be had */
-  RefusedSpawn,
-  /** page, frame */
-  FirstTouch,
-  /** page, swap slot, frame */
-  SwapIn,
-  /** page, frame, swap slot */
-  SwapOut,
-  /** page, frame */
-  Drop,
-  IoError,
-}
-
-export enum Ending {
-  Exited,
-  Crashed,
-  Killed,
-  /** The whole run was stopped around it. */
-  Stopped,
-}
-
-export interface KernelEvent {
-  readonly kind: EventKind;
-  readonly pid: number;
-  readonly a: number;
-  readonly b: number;
-  readonly c: number;
-}
+import type { Ending, EventKind, KernelEvent, Usage } from '../../history/events.js';
+import { COUNTERS } from '../layout.js';
+import type { Process } from '../process.js';
 
 export interface EndedProcess {
   readonly pid: number;

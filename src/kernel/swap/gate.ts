@@ -1,6 +1,5 @@
-// A process does two things without the lock that the lock's holder may have to shut out: it copies
-// pages (loans.ts), and with swap it uses pages that can be evicted (swap/shootdown.ts). A thread cannot
-// be interrupted, so each process has a gate, one shared word:
+// With swap, a process uses its pages without the lock, while the lock's holder may need to move them
+// (shootdown.ts). A thread cannot be interrupted, so each process has a gate, one shared word:
 //
 //   the process         sets Inside if the gate is Open, does the work, and clears Inside
 //   the lock's holder   sets Closed, and waits while Inside is set
@@ -10,9 +9,9 @@
 // and the holder sees all of it, or wholly after the holder is done. Nothing inside blocks or loops, so
 // the wait is short. A process that dies inside has its gate set to Closed for it.
 
-import { spinWhile } from '../sync/lock.js';
-import { Field } from './layout.js';
-import type { Process } from './process.js';
+import { spinWhile } from '../../sync/lock.js';
+import { Field } from '../layout.js';
+import type { Process } from '../process.js';
 
 export enum Gate {
   Open = 0,
@@ -34,12 +33,8 @@ export function leaveGate({ words, at }: Process): void {
   Atomics.and(words, at + Field.Gate, ~Gate.Inside);
 }
 
-/** Closes the gate. False while the process is still inside. Hold the lock. */
-export function tryCloseGate({ words, at }: Process): boolean {
-  return (Atomics.or(words, at + Field.Gate, Gate.Closed) & Gate.Inside) === 0;
-}
-
-/** Hold the lock. */
-export function closeGate(process: Process): void {
-  if (!tryCloseGate(process)) spinWhile(process.words, process.at + Field.Gate, Gate.Closed | Gate.Inside);
+/** Returns once the process is outside. Hold the lock. */
+export function closeGate({ words, at }: Process): void {
+  if (Atomics.or(words, at + Field.Gate, Gate.Closed) & Gate.Inside)
+    spinWhile(words, at + Field.Gate, Gate.Closed | Gate.Inside);
 }

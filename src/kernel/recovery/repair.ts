@@ -3,20 +3,23 @@
 // The process table and the page tables are the truth. The kernel changes them in an order that leaves
 // every other process's memory right after each store, and all else (reference counts, the free tree,
 // totals) follows from them. So whatever the dead thread was doing, the cure is to count again.
+// That order is the program's: a dead thread's lock is given up with an atomic store, after which all
+// that it stored is seen.
 
-import { BIT_PRESENT, frameOf, MAX_PAGES, PAGE_DIR_ENTRIES } from '../hardware/paging.js';
-import type { Kernel } from './kernel.js';
-import { FrameKind, Header } from './layout.js';
-import { cancelLoans } from './loans.js';
-import type { Process } from './process.js';
-import { directoryEntryAt, entryAt, tableOf } from './tables.js';
+import { BIT_PRESENT, frameOf, MAX_PAGES, PAGE_DIR_ENTRIES } from '../../hardware/paging.js';
+import { EventKind } from '../../history/events.js';
+import type { Kernel } from '../kernel.js';
+import { FrameKind, Header } from '../layout.js';
+import type { Process } from '../process.js';
+import { Pager } from '../swap/pager.js';
+import { directoryEntryAt, entryAt, tableOf } from '../tables.js';
 
 /** Hold the lock. If this thread dies too, the next one starts over. */
 export function repair(kernel: Kernel): void {
   const { words, frames, header } = kernel;
   const live = kernel.liveProcesses();
-  cancelLoans(kernel);
-  kernel.pager?.finishMove();
+  const pager = kernel.pages instanceof Pager ? kernel.pages : undefined;
+  pager?.finishMove();
   frames.reset();
 
   const firstPages = new Map<number, number>();
@@ -42,10 +45,11 @@ export function repair(kernel: Kernel): void {
   eachEntry((table, _page, entry) => {
     if (entry & BIT_PRESENT && frames.references(frameOf(entry)) === 1) frames.addSoleFrames(table, 1);
   });
-  if (kernel.pager) eachEntry(kernel.pager.recount());
+  if (pager) eachEntry(pager.recount());
 
   header[Header.Live] = live.length;
   header[Header.PeakLive] = Math.max(header[Header.PeakLive], live.length);
+  kernel.witness.log(EventKind.Repair, 0, 0, 0, 0);
 }
 
 function reference(kernel: Kernel, frame: number, kind: FrameKind, note: number): void {

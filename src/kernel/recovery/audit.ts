@@ -2,10 +2,8 @@
 // every count and bit should be, and compares. It calls no kernel code, so that a bug in the kernel
 // cannot hide by being repeated here.
 
-import { BIT_PRESENT, BIT_USER, BIT_WRITE } from '../hardware/paging.js';
+import { BIT_PRESENT, BIT_SWAPPED, BIT_UNTOUCHED, BIT_USER, BIT_WRITE } from '../../hardware/paging.js';
 import {
-  BIT_SWAPPED,
-  BIT_UNTOUCHED,
   Field,
   FrameKind,
   Header,
@@ -17,7 +15,7 @@ import {
   PROCESS_BYTES,
   PROCESS_MAX,
   REFERENCES_MASK,
-} from './layout.js';
+} from '../layout.js';
 
 export interface AuditReport {
   /** Frames that are neither free nor reachable from any process. */
@@ -197,7 +195,6 @@ class Audit {
     this.expect('the number of free frames', header[Header.Free], totals[FrameKind.Free] - leaked);
     this.expect('the number of data frames', header[Header.Data], totals[FrameKind.Data]);
     this.expect('the number of reserved frames', header[Header.Reserved], reserved);
-    this.expect('the number of frames on loan', header[Header.Lent], 0);
     if (reserved > totals[FrameKind.Free]) this.fail('more frames are reserved than are free');
     if (header[Header.PeakUsed] < this.machine.frames - totals[FrameKind.Free] - leaked) {
       this.fail('more frames are in use than the recorded peak');

@@ -1,0 +1,46 @@
+// Puts a kernel together from its parts. This is the one place that chooses between swap and none.
+
+import { TLB_BYTES } from '../hardware/tlb.js';
+import { treeWords } from './bit-tree.js';
+import { type Host, KernelCPU } from './cpu.js';
+import type { Journal } from './journal/journal.js';
+import { Scribe } from './journal/scribe.js';
+import { Kernel } from './kernel.js';
+import { type Machine, PROCESS_MAX, type SwapSpace } from './layout.js';
+import { ResidentPages } from './pages.js';
+import type { Process } from './process.js';
+import { repair } from './recovery/repair.js';
+import { Pager, type PagerOptions } from './swap/pager.js';
+import { SwappingCPU } from './swap/swapping-cpu.js';
+
+export function createMachine(
+  block: SharedArrayBuffer,
+  frames: number,
+  swap?: Omit<SwapSpace, 'freeSlots'>,
+): Machine {
+  return {
+    block,
+    frames,
+    tlbs: new SharedArrayBuffer(PROCESS_MAX * TLB_BYTES),
+    swap: swap && { ...swap, freeSlots: new SharedArrayBuffer(4 * treeWords(swap.pages)) },
+  };
+}
+
+/** `holder` names this thread in the lock. A view that never pages in or out needs no `paging`. */
+export function openKernel(
+  machine: Machine,
+  journal: Journal,
+  holder: number,
+  paging: PagerOptions = {},
+): Kernel {
+  return new Kernel(machine, holder, {
+    pages: (kernel) => (machine.swap ? new Pager(kernel, machine.swap, paging) : new ResidentPages(kernel)),
+    witness: (kernel) => new Scribe(kernel, journal),
+    repair,
+  });
+}
+
+/** Without swap, accesses pay nothing for it. */
+export function createCPU(kernel: Kernel, process: Process, host: Host): KernelCPU {
+  return kernel.machine.swap ? new SwappingCPU(kernel, process, host) : new KernelCPU(kernel, process, host);
+}
