@@ -1,40 +1,49 @@
-import { type FSWatcher, watch } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { statSync } from 'node:fs';
 
-/** An editor's save is several changes in quick succession. */
-const SETTLE_MS = 80;
+const POLL_MS = 80;
 
-/** Watches folders, not files: many editors save by putting a new file in the old one's place. */
+/**
+ * Looks at each path again and again. The system's notifications follow a folder rather than its name,
+ * know no file that is still absent, and do not cross a network file system.
+ */
 export class SourceWatcher {
-  private readonly files = new Set<string>();
-  private readonly folders = new Map<string, FSWatcher>();
-  private timer: NodeJS.Timeout | undefined;
+  private readonly stamps = new Map<string, string>();
+  private readonly timer = setInterval(() => this.poll(), POLL_MS);
+  private changing = false;
 
   constructor(
     private readonly onSave: () => void,
     private readonly onError: (message: string) => void,
   ) {}
 
+  /** The file need not exist yet. */
   add(file: string): void {
-    this.files.add(file);
-    const folder = dirname(file);
-    if (this.folders.has(folder)) return;
-    const fail = (error: unknown): void =>
-      this.onError(`cannot watch ${folder}: ${(error as Error).message}`);
-    try {
-      const watcher = watch(folder, (_change, name) => {
-        if (!name || !this.files.has(join(folder, name))) return;
-        clearTimeout(this.timer);
-        this.timer = setTimeout(this.onSave, SETTLE_MS);
-      });
-      this.folders.set(folder, watcher.on('error', fail));
-    } catch (error) {
-      fail(error);
-    }
+    if (!this.stamps.has(file)) this.look(file);
   }
 
   close(): void {
-    clearTimeout(this.timer);
-    for (const watcher of this.folders.values()) watcher.close();
+    clearInterval(this.timer);
+  }
+
+  /** A save can be several changes in quick succession, so it counts once they have ceased. */
+  private poll(): void {
+    const wasChanging = this.changing;
+    this.changing = [...this.stamps].filter(([file, stamp]) => this.look(file) !== stamp).length > 0;
+    if (wasChanging && !this.changing) this.onSave();
+  }
+
+  private look(file: string): string {
+    let stamp = 'absent';
+    try {
+      const status = statSync(file, { throwIfNoEntry: false });
+      if (status?.isFile()) stamp = [status.ino, status.size, status.mtimeMs, status.ctimeMs].join();
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      if (code !== 'ENOTDIR') stamp = message;
+      if (stamp === message && this.stamps.get(file) !== stamp)
+        this.onError(`cannot watch ${file}: ${message}`);
+    }
+    this.stamps.set(file, stamp);
+    return stamp;
   }
 }
