@@ -2,7 +2,6 @@
 
 import { OFFSET_BITS, PAGE_DIR_ENTRIES, PAGE_SIZE } from '../../hardware/paging.js';
 import { inside } from '../draw/pane.js';
-import { helpLines } from '../panes/help-text.js';
 import { lastPageTop, problemLog } from './log-window.js';
 import type { Scene } from './scene.js';
 import type { ViewState } from './view-state.js';
@@ -41,8 +40,8 @@ export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<V
     tops: { ...state.tops, [focus]: top },
   });
   const by = distance(room.height - 1);
-  if (focus === 'help')
-    return scrolled(clamp((state.tops.help ?? 0) + by, 0, helpLines(theme, room.width).length - room.height));
+  // The help is made from the key table, which is made from this file. So the reducer finds its end.
+  if (focus === 'help') return scrolled(Math.max(0, (state.tops.help ?? 0) + by));
 
   const log = focus === 'problems' ? problemLog(snapshot.problems) : snapshot[focus];
   const last = lastPageTop(log, room, theme);

@@ -1,5 +1,7 @@
 // From a key to the next view state, by way of the open prompt or the key table.
 
+import { inside } from '../draw/pane.js';
+import { helpLines } from '../panes/help-text.js';
 import { BINDINGS, type Commands, worksIn } from './keys.js';
 import type { Scene } from './scene.js';
 import type { Prompt, ViewState } from './view-state.js';
@@ -17,7 +19,14 @@ export function pressKey(scene: Scene, commands: Commands, key: string): ViewSta
           commands,
           key,
         );
-  return { ...state, notice: undefined, ...change };
+  return withinHelp(scene, { ...state, notice: undefined, ...change });
+}
+
+function withinHelp({ layout, focus, theme }: Scene, state: ViewState): ViewState {
+  if (focus !== 'help' || !state.tops.help) return state;
+  const room = inside(layout[0][0].size);
+  const last = Math.max(0, helpLines(theme, room.width).length - room.height);
+  return { ...state, tops: { ...state.tops, help: Math.min(state.tops.help, last) } };
 }
 
 function answer(state: ViewState, prompt: Prompt, commands: Commands, key: string): Partial<ViewState> {
