@@ -24,7 +24,11 @@ export function App({ source, commands, size, theme, intervalMs }: AppProps): Re
   // Keys that arrive together are handled before the next render, each on the state the last one left.
   const latest = useRef(state);
   useKeys((key) => {
-    latest.current = pressKey(sceneOf(snapshot, latest.current, size, theme), commands, key);
+    latest.current = pressKey(
+      sceneOf(snapshot, latest.current, size, theme),
+      { run: source, program: commands },
+      key,
+    );
     setState(latest.current);
   });
   return (

@@ -12,11 +12,11 @@ import { HelpPane } from './panes/help.js';
 import { Inspector } from './panes/inspector.js';
 import { LogPane } from './panes/log.js';
 import { MemoryMapPane } from './panes/memory-map.js';
+import { ProblemsPane } from './panes/problems.js';
 import { ProcessesPane } from './panes/processes.js';
 import { TitleBar } from './panes/title-bar.js';
 import { TreePane } from './panes/tree.js';
 import { MINIMUM, type PaneName } from './state/layout.js';
-import { problemLog } from './state/log-window.js';
 import type { Scene } from './state/scene.js';
 
 interface Props {
@@ -44,7 +44,14 @@ function NamedPane({ name, size, scene, probe }: { name: PaneName } & Omit<Props
     case 'processes':
       return <ProcessesPane size={size} scene={scene} />;
     case 'tree':
-      return <TreePane size={size} processes={system?.processes ?? []} selected={selected} />;
+      return (
+        <TreePane
+          size={size}
+          processes={system?.processes ?? []}
+          selected={selected}
+          focused={focus === name}
+        />
+      );
     case 'map':
       return <MemoryMapPane size={size} probe={probe} pid={selected?.ended ? undefined : selected?.pid} />;
     case 'usedGraph':
@@ -75,11 +82,10 @@ function NamedPane({ name, size, scene, probe }: { name: PaneName } & Omit<Props
       );
     case 'problems':
       return (
-        <LogPane
+        <ProblemsPane
           size={size}
-          title="Problems"
-          log={problemLog(snapshot.problems)}
-          top={state.tops.problems ?? 0}
+          problems={snapshot.problems}
+          top={state.tops.problems}
           focused={focus === name}
         />
       );

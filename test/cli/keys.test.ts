@@ -15,7 +15,7 @@ test('the copy-on-write lab: step to the first write, and see that frame being c
 
   await terminal.press(KEY.down + KEY.enter, 'Process 2 (child)');
   const shared = await terminal.press(`0x2000${KEY.enter}`, /Walk of 0x00002000[\s\S]*the table is shared/);
-  expect(shared).toMatch(/table +0000000010 += 2 .* frame 7, shared with 1/);
+  expect(shared).toMatch(/table +0000000010 += 2 .* frame 7, shared with pid 1/);
   expect(shared).toMatch(/offset +000000000000 += 0 .* physical 0x00007000, word 102/);
 
   await terminal.press('s', /the page is shared[\s\S]*Event 4: pid 2 unshared table 0: copied frame 4 to 14/);
@@ -44,7 +44,9 @@ test('a deadlock stays up for inspection, and the exit status says so', async ()
       'const never = new Semaphore(0); MemMgr(function init(cpu) { cpu.SetMemLimit(3); never.wait() });',
     ),
   ]);
-  await terminal.shows(/DEADLOCK[\s\S]*on never#1[\s\S]*process 1 \(init\) waits on Semaphore never#1/);
+  await terminal.shows(
+    /DEADLOCK[\s\S]*on Semaphore never#1[\s\S]*process 1 \(init\) waits on Semaphore never#1/,
+  );
   await terminal.press(KEY.enter, 'blocked, 3 pages');
   terminal.type('q');
   expect(await terminal.ended).toMatchObject({ exitCode: 1 });

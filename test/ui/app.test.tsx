@@ -21,6 +21,7 @@ async function open(snapshot = snapshotOf(), size = { width: 80, height: 24 }) {
     })),
   });
   const source = {
+    ...commands,
     poll: () => snapshot,
     subscribe: () => () => {},
     probe: { frameMap, inspect: () => undefined },
@@ -65,9 +66,23 @@ test('the faults pane has totals and rates, for the system and the selected proc
 
 test('the table has limits and pages, says what a process waits on, and dims the ended', async () => {
   const { screen, styled, press } = await open();
-  expect(screen()).toMatch(/2 writer +on door#1 +20 +2 +18 /);
+  expect(screen()).toMatch(/2 writer +on Mutex door#1 +20 +2 +18 /);
   expect(styled()).toContain('\x1b[2m   3 gone');
-  expect(await press(KEY.down)).toContain('2 waits on Mutex door#1, held by 1 at w.ts:9');
+  expect(await press(KEY.down)).toContain('pid 2 waits on Mutex door#1, held by pid 1 at w.ts:9');
+});
+
+test('a wide table spends its room on what a process waits on', async () => {
+  const screen = (await open(snapshotOf(), { width: 200, height: 60 })).screen();
+  expect(screen).toMatch(/2 writer {1,20}on Mutex door#1, held by pid 1 at w.ts:9 /);
+});
+
+test('a long deadlock report leaves room for the crash before it', async () => {
+  const problems = [
+    { kind: 'crash', message: `process 3 crashed${'\n    at somewhere'.repeat(9)}` },
+    { kind: 'deadlock', message: `deadlock: all wait${'\n  one waits'.repeat(20)}` },
+  ];
+  const screen = (await open(snapshotOf({ phase: 'deadlocked', problems }))).screen();
+  expect(screen).toMatch(/deadlock: all wait[\s\S]*one waits[\s\S]*process 3 crashed[\s\S]*more lines/);
 });
 
 test('the tree shows who started whom, and marks an orphan', async () => {

@@ -24,6 +24,14 @@ export function targetText({ raw, use }: EntryInfo): string {
   return use === 'none' || use === 'untouched' ? use : String(frameOf(raw));
 }
 
+/** `pid 1`, or `pids 1, 3-9`. */
 export function sharersText({ sharers }: EntryInfo): string {
-  return sharers.join(' ');
+  if (sharers.length < 2) return sharers.map((pid) => `pid ${pid}`).join('');
+  const runs: number[][] = [];
+  for (const pid of sharers) {
+    const run = runs.at(-1);
+    if (run?.at(-1) === pid - 1) run.push(pid);
+    else runs.push([pid]);
+  }
+  return `pids ${runs.map((run) => (run.length > 2 ? `${run[0]}-${run.at(-1)}` : run.join(', '))).join(', ')}`;
 }

@@ -4,6 +4,7 @@ import { type Line, lineWidth, type Span } from '../draw/line.js';
 import { Lines } from '../draw/pane.js';
 import { glyphsOf } from '../draw/theme.js';
 import { BINDINGS, worksIn } from '../state/keys.js';
+import { matches } from '../state/process-rows.js';
 import type { Scene } from '../state/scene.js';
 
 /** While nothing runs, these keys have nothing to act on. */
@@ -14,7 +15,7 @@ function hints({ state, snapshot, theme }: Scene, width: number): Line {
   for (const binding of BINDINGS) {
     if (!binding.hint || !worksIn(binding, state.view)) continue;
     if (snapshot.phase === 'finished' && ONLY_WHILE_RUNNING.includes(binding.hint)) continue;
-    const label = binding.label.replace('Left/Right', glyphsOf(theme).leftRight);
+    const label = binding.label.split(' ')[0].replace('Left/Right', glyphsOf(theme).leftRight);
     const hint = binding.hint === 'pause' && snapshot.phase === 'paused' ? 'go on' : binding.hint;
     const pair: Line = [[` ${label}`, 'key'], [` ${hint}${width < 100 ? '' : ' '}`]];
     if (lineWidth(line) + lineWidth(pair) > width) break;
@@ -23,7 +24,7 @@ function hints({ state, snapshot, theme }: Scene, width: number): Line {
   return line;
 }
 
-function question({ state: { prompt, filter, notice }, theme }: Scene): Line | undefined {
+function question({ state: { prompt, filter, notice }, theme, selected }: Scene): Line | undefined {
   const safe = (text: string): string => visible(text, theme.ascii);
   const field = (label: string, text: string, advice: string): Line => [
     [label, 'key'],
@@ -40,6 +41,14 @@ function question({ state: { prompt, filter, notice }, theme }: Scene): Line | u
       ];
     case 'filter':
       return field(' Filter by name: ', filter, '  Enter keeps it, Esc clears it');
+    case 'search': {
+      const found = selected && matches(selected, prompt.text);
+      return field(
+        ' Search: ',
+        prompt.text,
+        found ? '  F3 finds the next, Enter stays here' : '  no process matches',
+      );
+    }
     case 'address':
       return field(' Address: ', prompt.text, '  decimal or 0x hex; Enter walks it');
     default:

@@ -18,14 +18,19 @@ export function Inspector({ size, scene, probe }: { size: Size; scene: Scene; pr
   const { state, selected, theme, focus, snapshot } = scene;
   const { address, selectedPid: pid = 0 } = state;
   const glyphs = glyphsOf(theme);
-  const mapSize = { width: size.width, height: Math.max(3, Math.floor(size.height / 5)) };
+  const mapSize = { width: size.width, height: 2 + 2 * Math.max(1, Math.floor(size.height / 14)) };
   const listHeight = size.height - mapSize.height - WALK_HEIGHT;
   const directorySize = { width: Math.floor(size.width * 0.4), height: listHeight };
   const tableSize = { width: size.width - directorySize.width, height: listHeight };
   const mapRoom = inside(mapSize);
 
   const title = `Process ${pid}${selected ? ` (${visible(selected.name, theme.ascii)})` : ''}`;
-  const view = probe.inspect({ pid, address, cells: mapRoom.width * mapRoom.height, rows: listHeight - 3 });
+  const view = probe.inspect({
+    pid,
+    address,
+    cells: mapRoom.width * (mapRoom.height / 2),
+    rows: listHeight - 3,
+  });
   if (!view) {
     const advice = 'To look inside a short run, press r and Space, or start with --paused.';
     return (
@@ -39,9 +44,13 @@ export function Inspector({ size, scene, probe }: { size: Size; scene: Scene; pr
 
   const page = Math.floor(address / PAGE_SIZE);
   const cursorCell = Math.floor(page / view.pagesPerCell);
-  const cells = view.map.map(
-    (use, cell): Span => (cell === cursorCell ? ['@', 'cursor'] : [glyphs[use], use]),
+  const cells = view.map.map((use): Span => [glyphs[use], use]);
+  // The cursor has a row of its own, under the cell that it would hide.
+  const marks = rowsOf(
+    view.map.map((_, cell): Span => [cell === cursorCell ? '^' : ' ', 'key']),
+    mapRoom.width,
   );
+  const map = rowsOf(cells, mapRoom.width).flatMap((row, index) => [row, marks[index]]);
   const uses: PageUse[] = snapshot.system?.swap
     ? ['private', 'shared', 'swapped', 'untouched']
     : ['private', 'shared'];
@@ -71,8 +80,8 @@ export function Inspector({ size, scene, probe }: { size: Size; scene: Scene; pr
         size={mapSize}
         title={title}
         note={[[`${selected?.state ?? ''}, ${plural(view.limit, 'page')}, ${view.pagesPerCell} to a cell`]]}
-        footnote={[...legend, ['@', 'cursor'], [` page ${page}`]]}
-        lines={view.limit > 0 ? rowsOf(cells, mapRoom.width) : [[['The heap is empty.', 'quiet']]]}
+        footnote={[...legend, ['^', 'key'], [` page ${page}`]]}
+        lines={view.limit > 0 ? map : [[['The heap is empty.', 'quiet']]]}
       />
       <Box>
         <Pane
@@ -81,13 +90,13 @@ export function Inspector({ size, scene, probe }: { size: Size; scene: Scene; pr
           focused={focus === 'directory'}
           note={[[`in frame ${view.directoryFrame}`]]}
           lines={[
-            [['   #   FRAME PWURD SHARERS', 'strong']],
+            [['   # FRAME PWURD SHARED WITH', 'strong']],
             ...list(
               view.directory,
               page >>> 10,
               inside(directorySize).width,
               (index) => String(index).padStart(4),
-              7,
+              5,
             ),
           ]}
         />
@@ -97,7 +106,7 @@ export function Inspector({ size, scene, probe }: { size: Size; scene: Scene; pr
           focused={focus === 'table'}
           note={[[upper && upper.use !== 'none' ? `in frame ${targetText(upper)}` : 'does not exist']]}
           lines={[
-            [['   # ADDRESS         FRAME PWURD SHARERS', 'strong']],
+            [['   # ADDRESS         FRAME PWURD SHARED WITH', 'strong']],
             ...list(view.table, page & 1023, inside(tableSize).width, pageLead, 10),
           ]}
         />

@@ -14,7 +14,7 @@ interface Props {
   readonly focused: boolean;
 }
 
-/** The workload's output, the kernel's events, or what went wrong. */
+/** The workload's output, or the kernel's events. */
 export function LogPane({ size, title, log, top, focused }: Props): ReactElement {
   const theme = useContext(ThemeContext);
   const room = inside(size);

@@ -2,9 +2,10 @@ import { type ReactElement, useContext } from 'react';
 import { type ProcessInfo, totalFaults } from '../../monitor/snapshot.js';
 import { compact } from '../../text/numbers.js';
 import { visible } from '../../text/visible.js';
-import { type Line, restyle, type Span, toWidth } from '../draw/line.js';
+import { type Line, lineWidth, restyle, type Span, toWidth } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
 import { glyphsOf, type Style, type Theme, ThemeContext } from '../draw/theme.js';
+import { widthOf } from '../draw/width.js';
 import { SORTS, scrollTo, type TreeRow } from '../state/process-rows.js';
 import type { Scene } from '../state/scene.js';
 import type { SortKey } from '../state/view-state.js';
@@ -65,25 +66,64 @@ const STATE_STYLES: Partial<Record<ProcessInfo['state'], Style>> = {
   killed: 'bad',
 };
 
-function stateText({ state, waitsOn }: ProcessInfo, width: number): string {
-  if (!waitsOn) return state;
-  // "Mutex left#3" is shortened to "on left#3", and "Mutex #3" to "on Mutex#3".
-  const short = waitsOn.object.replace(' #', '#').replace(/^\w+ /, '');
-  return `on ${waitsOn.object.length + 3 <= width ? waitsOn.object : short}`;
+/** "Mutex left#3" is shortened to "left#3", and "Mutex #3" to "Mutex#3". */
+function shortName(object: string): string {
+  return object.replace(' #', '#').replace(/^\w+ /, '');
 }
 
-function waitNote({ pid, waitsOn }: ProcessInfo, theme: Theme): Line {
-  if (!waitsOn) return [];
-  const holder = waitsOn.holder > 0 ? `, held by ${waitsOn.holder}` : '';
+/** What it waits on, from the fullest wording to the shortest. */
+function waitTexts({ object, holder, site }: NonNullable<ProcessInfo['waitsOn']>): string[] {
+  const held = holder > 0 ? `, held by pid ${holder}` : '';
+  const short = shortName(object);
+  // A site is a path, a line's number and that line's text.
+  const [line] = /[^\\/]*?:\d+(?=: |$)/.exec(site) ?? [];
+  const place = line ? ` at ${line}` : '';
   return [
-    [
-      visible(
-        `${pid} waits on ${waitsOn.object}${holder}${waitsOn.site && ` at ${waitsOn.site}`}`,
-        theme.ascii,
-      ),
-      'notable',
-    ],
+    `on ${object}${held}${place}`,
+    `on ${object}${held}`,
+    `on ${short}${held}`,
+    `on ${object}`,
+    `on ${short}`,
+    short,
   ];
+}
+
+function fitting(texts: readonly string[], width: number, theme: Theme): string {
+  const safe = texts.map((text) => visible(text, theme.ascii));
+  return safe.find((text) => widthOf(text) <= width) ?? safe[safe.length - 1];
+}
+
+const LEAST_TEXT = 8;
+
+interface Columns {
+  readonly figures: readonly Figure[];
+  readonly name: number;
+  readonly state: number;
+}
+
+/** NAME gets what its names need, and STATE the rest. For these two, a narrow table drops figures. */
+function columnsFor({ rows, snapshot, theme }: Scene, width: number): Columns {
+  // Both grow in steps, so that the columns seldom move.
+  const needed = (widths: number[]): number => 4 * Math.ceil(Math.max(LEAST_TEXT, ...widths) / 4);
+  const forNames = needed(
+    rows.map(({ process, branches }) => 2 * branches.length + widthOf(visible(process.name, theme.ascii))),
+  );
+  const forStates = needed(
+    rows.map(({ process: { waitsOn } }) => (waitsOn ? widthOf(shortName(waitsOn.object)) + 3 : 0)),
+  );
+
+  const swap = snapshot.system?.swap;
+  const forText =
+    width < 66 ? (swap ? 17 : 21) : Math.max(0.4 * width, Math.min(forNames + forStates, 0.6 * width));
+  let left = width - forText;
+  const figures = FIGURES.filter((figure) => {
+    if (figure.needsSwap && !swap) return false;
+    left -= figure.width;
+    return left >= 0;
+  });
+  const text = width - figures.reduce((sum, figure) => sum + figure.width, 0);
+  const name = Math.max(LEAST_TEXT, Math.min(Math.max(forNames, text >> 2), text - forStates));
+  return { figures, name, state: text - name };
 }
 
 /** The process table: limits, pages and faults. */
@@ -94,17 +134,7 @@ export function ProcessesPane({ size, scene }: { size: Size; scene: Scene }): Re
   const room = inside(size);
 
   const pidWidth = Math.max(4, ...rows.map(({ process }) => String(process.pid).length));
-  const narrowText = snapshot.system?.swap ? 17 : 21;
-  const textWidth = room.width < 70 ? narrowText : Math.floor(room.width * (state.asTree ? 0.5 : 0.36));
-  let left = room.width - pidWidth - 2 - textWidth;
-  const figures = FIGURES.filter(({ needsSwap, width }) => {
-    if (needsSwap && !snapshot.system?.swap) return false;
-    left -= width;
-    return left >= 0;
-  });
-  const shared = room.width - pidWidth - 2 - figures.reduce((sum, { width }) => sum + width, 0);
-  const stateWidth = Math.min(28, state.asTree ? Math.max(8, shared >> 2) : shared >> 1);
-  const nameWidth = shared - stateWidth;
+  const { figures, name: nameWidth, state: stateWidth } = columnsFor(scene, room.width - pidWidth - 2);
 
   const arrow = SORTS[state.sort].descending === state.reversed ? glyphs.ascending : glyphs.descending;
   const mark = (key: SortKey | undefined): string => (key === state.sort ? arrow : '');
@@ -122,7 +152,12 @@ export function ProcessesPane({ size, scene }: { size: Size; scene: Scene }): Re
       ...toWidth([[branchText(row, nameWidth - 6, glyphs), 'quiet'], [name]], nameWidth, theme),
       [' '],
       ...toWidth(
-        [[visible(stateText(process, stateWidth), theme.ascii), STATE_STYLES[process.state]]],
+        [
+          [
+            process.waitsOn ? fitting(waitTexts(process.waitsOn), stateWidth, theme) : process.state,
+            STATE_STYLES[process.state],
+          ],
+        ],
         stateWidth,
         theme,
       ),
@@ -145,7 +180,12 @@ export function ProcessesPane({ size, scene }: { size: Size; scene: Scene }): Re
   if (state.filter) footnote.push([`filter: ${visible(state.filter, theme.ascii)}  `, 'key']);
   if (shown.length < rows.length)
     footnote.push([`${top + 1}-${top + shown.length} of ${rows.length}${selected?.waitsOn ? '  ' : ''}`]);
-  if (selected) footnote.push(...waitNote(selected, theme));
+  if (selected?.waitsOn) {
+    const texts = waitTexts(selected.waitsOn)
+      .slice(0, -1)
+      .map((text) => `pid ${selected.pid} waits ${text}`);
+    footnote.push([fitting(texts, room.width - lineWidth(footnote), theme), 'notable']);
+  }
   return (
     <Pane
       size={size}

@@ -4,7 +4,7 @@ import { visible } from '../../text/visible.js';
 import type { Line } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
 import { type Glyphs, glyphsOf, ThemeContext } from '../draw/theme.js';
-import { asTree, scrollTo, type TreeRow } from '../state/process-rows.js';
+import { familyRows, scrollTo, type TreeRow } from '../state/process-rows.js';
 
 /** The lines that lead to a row. Where they would be wider than `most`, the depth stands for the first. */
 export function branchText({ branches }: TreeRow, most: number, glyphs: Glyphs): string {
@@ -21,13 +21,14 @@ interface Props {
   readonly size: Size;
   readonly processes: readonly ProcessInfo[];
   readonly selected?: ProcessInfo;
+  readonly focused: boolean;
 }
 
-/** Who started whom. It scrolls with the selection. */
-export function TreePane({ size, processes, selected }: Props): ReactElement {
+/** Who started whom. It scrolls with the selection, which the arrows move in its order when it has the focus. */
+export function TreePane({ size, processes, selected, focused }: Props): ReactElement {
   const theme = useContext(ThemeContext);
   const room = inside(size);
-  const rows = asTree(processes.toSorted((a, b) => a.pid - b.pid));
+  const rows = familyRows(processes);
   const top = scrollTo(
     rows.findIndex(({ process }) => process === selected),
     rows.length,
@@ -43,13 +44,13 @@ export function TreePane({ size, processes, selected }: Props): ReactElement {
       [label, style],
     ];
   });
-  const hidden = rows.length - shown.length;
   return (
     <Pane
       size={size}
       title="Tree"
+      focused={focused}
       note={shown.some(({ orphan }) => orphan) ? [['* orphan']] : []}
-      footnote={hidden > 0 ? [[`${hidden} more`]] : []}
+      footnote={shown.length < rows.length ? [[`${top + 1}-${top + shown.length} of ${rows.length}`]] : []}
       lines={lines}
     />
   );

@@ -1,10 +1,12 @@
 import { type ReactElement, useContext } from 'react';
 import type { EntryInfo, Walk } from '../../monitor/snapshot.js';
 import { hex } from '../../text/numbers.js';
-import type { Line } from '../draw/line.js';
-import { Pane, type Size } from '../draw/pane.js';
+import { type Line, lineWidth } from '../draw/line.js';
+import { inside, Pane, type Size } from '../draw/pane.js';
 import { glyphsOf, ThemeContext } from '../draw/theme.js';
 import { bitsText, sharersText, targetText } from './entry-text.js';
+
+const PART_WIDTH = 29;
 
 /** One translation, a line for each part of the address. */
 export function WalkPane({ size, walk }: { size: Size; walk: Walk }): ReactElement {
@@ -18,12 +20,14 @@ export function WalkPane({ size, walk }: { size: Size; walk: Walk }): ReactEleme
   const entry = (info: EntryInfo | undefined): Line => {
     if (!info) return [];
     const inFrame = info.use === 'private' || info.use === 'shared';
-    const sharers = info.sharers.length > 0 ? `, shared with ${sharersText(info)}` : '';
-    return [
+    const line: Line = [
       [` ${arrow} ${hex(info.raw)} ${bitsText(info)} `],
       [`${inFrame ? 'frame ' : ''}${targetText(info)}`, 'strong'],
-      [sharers],
     ];
+    if (info.sharers.length === 0) return line;
+    const sharers = `, shared with ${sharersText(info)}`;
+    const fits = PART_WIDTH + lineWidth(line) + sharers.length <= inside(size).width;
+    return [...line, [fits ? sharers : `, with ${sharersText(info)}`]];
   };
   const result: Line =
     physical === undefined || word === undefined

@@ -1,20 +1,28 @@
 // Every key, bound and explained in one table. The help screen and the footer are made from it.
 
 import type { Controls } from '../../monitor/source.js';
-import { move, selectRow } from './movement.js';
+import { findProcess, move, selectRow } from './movement.js';
 import { SORTS } from './process-rows.js';
 import type { Scene } from './scene.js';
 import type { SortKey, View, ViewState } from './view-state.js';
 
-export interface Commands extends Controls {
+/** What the screen asks of the program around it. */
+export interface Commands extends Partial<Controls> {
   quit(interrupted: boolean): void;
   suspend(): void;
   repaint(): void;
 }
 
+/** All that a key can act on. */
+export interface Targets {
+  readonly run: Controls;
+  readonly program: Commands;
+}
+
 export interface Binding {
   /** A character, or a name such as `up` or `ctrl-c`. */
   readonly keys: readonly string[];
+  /** The footer shows its first word. */
   readonly label: string;
   readonly help: string;
   /** Its word in the footer. */
@@ -22,7 +30,7 @@ export interface Binding {
   /** Where it works, if not everywhere. */
   readonly views?: readonly View[];
   /** Gives a command, or returns a change of the view. */
-  act(scene: Scene, commands: Commands, key: string): Partial<ViewState> | undefined;
+  act(scene: Scene, targets: Targets, key: string): Partial<ViewState> | undefined;
 }
 
 const MAIN: readonly View[] = ['overview', 'memory', 'logs'];
@@ -38,28 +46,28 @@ function back({ state }: Scene): Partial<ViewState> {
     : { filter: '', view: 'overview' };
 }
 
-function next<T>(all: readonly T[], current: T): T {
-  return all[(all.indexOf(current) + 1) % all.length];
+function next<T>(all: readonly T[], current: T, direction = 1): T {
+  return all[(all.indexOf(current) + direction + all.length) % all.length];
 }
 
-function command(give: (commands: Commands, key: string) => void): Binding['act'] {
-  return (_scene, commands, key) => void give(commands, key);
+function command(give: (targets: Targets, key: string) => void): Binding['act'] {
+  return (_scene, targets, key) => void give(targets, key);
 }
 
 export const BINDINGS: readonly Binding[] = [
   {
-    keys: ['?', 'h'],
-    label: '?',
+    keys: ['?', 'h', 'f1'],
+    label: '? F1',
     hint: 'help',
     help: 'Show or hide this help.',
     act: (scene) => (scene.state.view === 'help' ? back(scene) : open(scene, 'help')),
   },
   {
-    keys: ['q', 'ctrl-c'],
-    label: 'q',
+    keys: ['q', 'ctrl-c', 'f10'],
+    label: 'q F10',
     hint: 'quit',
     help: 'Quit, leaving a summary. So does Ctrl-C, even while you type a filter.',
-    act: command((commands, key) => commands.quit(key !== 'q')),
+    act: command(({ program }, key) => program.quit(key === 'ctrl-c')),
   },
   { keys: ['escape'], label: 'Esc', hint: 'back', help: 'Go back.', views: ['inspector', 'help'], act: back },
   {
@@ -67,14 +75,14 @@ export const BINDINGS: readonly Binding[] = [
     label: 'Space',
     hint: 'pause',
     help: 'Pause the simulation itself, or resume it.',
-    act: command((commands) => commands.togglePause()),
+    act: command(({ run }) => run.togglePause()),
   },
   {
-    keys: ['s', '.'],
+    keys: ['s'],
     label: 's',
     hint: 'step',
     help: 'Step: pause, and let one more kernel event happen.',
-    act: command((commands) => commands.step()),
+    act: command(({ run }) => run.step()),
   },
   {
     keys: ['a', ...'0123456789'],
@@ -82,7 +90,7 @@ export const BINDINGS: readonly Binding[] = [
     hint: 'address',
     help: 'In the inspector: type an address, decimal or 0x hex, to see its walk.',
     views: ['inspector'],
-    act: (_scene, _commands, key) => ({ prompt: { kind: 'address', text: key === 'a' ? '' : key } }),
+    act: (_scene, _targets, key) => ({ prompt: { kind: 'address', text: key === 'a' ? '' : key } }),
   },
   {
     keys: ['left', 'right'],
@@ -90,14 +98,14 @@ export const BINDINGS: readonly Binding[] = [
     hint: 'process',
     help: 'In the inspector: the same address in the previous or next process.',
     views: ['inspector'],
-    act: (scene, _commands, key) => selectRow(scene, key === 'left' ? -1 : 1),
+    act: (scene, _targets, key) => selectRow(scene, key === 'left' ? -1 : 1),
   },
   {
     keys: ['+', '=', '-', '_'],
     label: '+/-',
     hint: 'speed',
     help: 'Faster or slower, in kernel events per second, up to full speed.',
-    act: command((commands, key) => commands.changeSpeed('+='.includes(key) ? 1 : -1)),
+    act: command(({ run }, key) => run.changeSpeed('+='.includes(key) ? 1 : -1)),
   },
   {
     keys: ['return'],
@@ -113,11 +121,11 @@ export const BINDINGS: readonly Binding[] = [
     hint: 'views',
     help: 'Overview; memory map and graphs; output and events at full height.',
     views: MAIN,
-    act: (_scene, _commands, key) => ({ view: MAIN[Number(key) - 1] }),
+    act: (_scene, _targets, key) => ({ view: MAIN[Number(key) - 1] }),
   },
   {
-    keys: ['k'],
-    label: 'k',
+    keys: ['k', 'f9'],
+    label: 'k F9',
     hint: 'kill',
     help: 'Kill the selected process, after asking. Its frames return.',
     views: [...TABLE, 'inspector'],
@@ -131,44 +139,44 @@ export const BINDINGS: readonly Binding[] = [
     label: 'r',
     hint: 'rerun',
     help: 'Run the workload again, from its source as it is now.',
-    act: (_scene, commands) => ({ notice: commands.rerun(), tops: {} }),
+    act: (_scene, { run }) => ({ notice: run.rerun(), tops: {} }),
   },
   {
-    keys: ['tab'],
+    keys: ['tab', 'shift-tab'],
     label: 'Tab',
     hint: 'pane',
-    help: 'Move the focus to the next pane. Its title is in [brackets].',
-    act: ({ focusable, focus }) => ({ focus: next(focusable, focus) }),
+    help: 'Move the focus to the next pane, or with Shift the previous. Its title is in [brackets].',
+    act: ({ focusable, focus }, _targets, key) => ({ focus: next(focusable, focus, key === 'tab' ? 1 : -1) }),
   },
   {
     keys: ['up', 'down'],
     label: 'Up/Down',
     help: 'Select a process or an entry, or scroll, in the pane with the focus.',
-    act: (scene, _commands, key) => move(scene, key === 'up' ? -1 : 1, 'line'),
+    act: (scene, _targets, key) => move(scene, key === 'up' ? -1 : 1, 'line'),
   },
   {
     keys: ['pageUp', 'pageDown'],
     label: 'PgUp/PgDn',
     help: 'The same, a page at a time.',
-    act: (scene, _commands, key) => move(scene, key === 'pageUp' ? -1 : 1, 'page'),
+    act: (scene, _targets, key) => move(scene, key === 'pageUp' ? -1 : 1, 'page'),
   },
   {
     keys: ['home', 'end'],
     label: 'Home/End',
     help: 'To the first or the last. At its end, a log follows new lines again.',
-    act: (scene, _commands, key) => move(scene, key === 'home' ? -1 : 1, 'all'),
+    act: (scene, _targets, key) => move(scene, key === 'home' ? -1 : 1, 'all'),
   },
   {
-    keys: ['t'],
-    label: 't',
+    keys: ['t', 'f5'],
+    label: 't F5',
     hint: 'tree',
     help: 'Show the process table as a tree, or flat.',
     views: TABLE,
     act: ({ state }) => ({ asTree: !state.asTree }),
   },
   {
-    keys: ['o'],
-    label: 'o',
+    keys: ['o', 'f6'],
+    label: 'o F6',
     hint: 'order',
     help: 'Sort the process table by the next column.',
     views: TABLE,
@@ -182,12 +190,22 @@ export const BINDINGS: readonly Binding[] = [
     act: ({ state }) => ({ reversed: !state.reversed }),
   },
   {
-    keys: ['/'],
-    label: '/',
+    keys: ['/', 'f4'],
+    label: '/ F4',
     hint: 'filter',
     help: 'List only the processes whose names contain what you type.',
     views: TABLE,
     act: () => ({ prompt: { kind: 'filter' } }),
+  },
+  {
+    keys: ['f3'],
+    label: 'F3',
+    help: 'Search: select the process whose name or pid you type. F3 again finds the next.',
+    views: TABLE,
+    act: (scene) =>
+      scene.state.prompt?.kind === 'search'
+        ? findProcess(scene, scene.state.prompt.text, 1)
+        : { prompt: { kind: 'search', text: '' } },
   },
   {
     keys: ['escape'],
@@ -200,13 +218,13 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['ctrl-l'],
     label: 'Ctrl-L',
     help: 'Draw the whole screen again.',
-    act: command((commands) => commands.repaint()),
+    act: command(({ program }) => program.repaint()),
   },
   {
     keys: ['ctrl-z'],
     label: 'Ctrl-Z',
     help: 'Suspend memtop; fg brings it back.',
-    act: command((commands) => commands.suspend()),
+    act: command(({ program }) => program.suspend()),
   },
 ];
 

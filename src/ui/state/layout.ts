@@ -98,10 +98,10 @@ function planFor(view: View, { width, height }: Size, snapshot: Snapshot, theme:
     ['frames', REST],
     ['faults', width < 100 ? half : 50],
   ];
-  const people: [PaneName, number][] = [
-    ['processes', REST],
-    ['tree', width < 80 ? 19 : Math.max(23, width >> 2)],
-  ];
+  const people: [PaneName, number][] = [['processes', REST]];
+  // In a deadlock, who waits on what matters more than who started whom.
+  if (phase !== 'deadlocked' || width >= 120)
+    people.push(['tree', width < 80 ? 19 : Math.max(23, width >> 2)]);
   if (height < 34) {
     const logRows = Math.floor((height - meterRows) * 0.4);
     const bottom: Plan[number] = problemRows

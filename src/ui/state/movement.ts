@@ -3,6 +3,7 @@
 import { OFFSET_BITS, PAGE_DIR_ENTRIES, PAGE_SIZE } from '../../hardware/paging.js';
 import { inside } from '../draw/pane.js';
 import { lastPageTop, problemLog } from './log-window.js';
+import { familyRows, matches } from './process-rows.js';
 import type { Scene } from './scene.js';
 import type { ViewState } from './view-state.js';
 
@@ -14,9 +15,19 @@ function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(value, most));
 }
 
-export function selectRow({ rows, selected }: Scene, by: number): Partial<ViewState> {
+export function selectRow(
+  { rows, selected }: Pick<Scene, 'rows' | 'selected'>,
+  by: number,
+): Partial<ViewState> {
   const index = rows.findIndex(({ process }) => process === selected);
   return { selectedPid: rows[clamp(index + by, 0, rows.length - 1)]?.process.pid };
+}
+
+/** Selects the first row that matches, from `skip` rows below the selected one, and round from the top. */
+export function findProcess({ rows, selected }: Scene, text: string, skip: number): Partial<ViewState> {
+  const start = rows.findIndex(({ process }) => process === selected) + skip;
+  const found = [...rows.slice(start), ...rows].find(({ process }) => matches(process, text));
+  return found ? { selectedPid: found.process.pid } : {};
 }
 
 export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<ViewState> {
@@ -35,6 +46,10 @@ export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<V
   if (!pane) return {};
   const room = inside(pane.size);
   if (focus === 'processes') return selectRow(scene, distance(room.height - 1));
+  if (focus === 'tree') {
+    const rows = familyRows(snapshot.system?.processes ?? []);
+    return selectRow({ rows, selected: scene.selected }, distance(room.height));
+  }
 
   const scrolled = (top: number | undefined): Partial<ViewState> => ({
     tops: { ...state.tops, [focus]: top },

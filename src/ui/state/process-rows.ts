@@ -24,10 +24,7 @@ export const SORTS: Record<SortKey, { descending: boolean; by: (process: Process
   };
 
 /** Depth first. A process whose parent is not in the list is a root. */
-export function asTree(
-  processes: readonly ProcessInfo[],
-  all: readonly ProcessInfo[] = processes,
-): TreeRow[] {
+function asTree(processes: readonly ProcessInfo[], all: readonly ProcessInfo[] = processes): TreeRow[] {
   const listed = new Set(processes.map(({ pid }) => pid));
   const living = new Set(all.filter(({ ended }) => !ended).map(({ pid }) => pid));
   const rows: TreeRow[] = [];
@@ -42,6 +39,16 @@ export function asTree(
   };
   for (const process of processes) if (!listed.has(process.parent)) add(process, []);
   return rows;
+}
+
+/** The rows of the Tree pane. */
+export function familyRows(processes: readonly ProcessInfo[]): TreeRow[] {
+  return asTree(processes.toSorted((a, b) => a.pid - b.pid));
+}
+
+/** For a search: by a part of its name, or by its pid. */
+export function matches({ name, pid }: ProcessInfo, text: string): boolean {
+  return name.toLowerCase().includes(text.toLowerCase()) || String(pid) === text;
 }
 
 export function processRows(processes: readonly ProcessInfo[], state: ViewState): TreeRow[] {

@@ -20,17 +20,28 @@ export interface Scene {
   readonly focus: Focus;
 }
 
-const FOCUSABLE: readonly string[] = ['processes', 'problems', 'output', 'events', 'help'] satisfies Focus[];
+const FOCUSABLE: readonly string[] = [
+  'processes',
+  'tree',
+  'problems',
+  'output',
+  'events',
+  'help',
+] satisfies Focus[];
 
 export function sceneOf(snapshot: Snapshot, state: ViewState, screen: Size, theme: Theme): Scene {
   const layout = layOutScreen(state.view, screen, snapshot, theme);
-  const rows = processRows(snapshot.system?.processes ?? [], state);
-  const chosen = rows.find(({ process }) => process.pid === state.selectedPid)?.process;
+  const processes = snapshot.system?.processes ?? [];
+  const rows = processRows(processes, state);
   const inspecting = state.view === 'inspector';
   const names = layout.flat().map(({ name }) => name as Focus);
   const focusable: Focus[] = inspecting
     ? ['table', 'directory']
     : names.filter((name) => FOCUSABLE.includes(name));
+  const focus = focusable.includes(state.focus) ? state.focus : focusable[0];
+  // The filter is the table's alone.
+  const choice = inspecting || focus === 'tree' ? processes : rows.map(({ process }) => process);
+  const chosen = choice.find(({ pid }) => pid === state.selectedPid);
   return {
     snapshot,
     state,
@@ -38,8 +49,8 @@ export function sceneOf(snapshot: Snapshot, state: ViewState, screen: Size, them
     layout,
     rows,
     // The inspector stays on its process when that leaves the list; the table moves on.
-    selected: inspecting ? chosen : (chosen ?? rows[0]?.process),
+    selected: inspecting ? chosen : (chosen ?? choice[0]),
     focusable,
-    focus: focusable.includes(state.focus) ? state.focus : focusable[0],
+    focus,
   };
 }

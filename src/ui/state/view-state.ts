@@ -1,10 +1,10 @@
 export type View = 'overview' | 'memory' | 'logs' | 'inspector' | 'help';
-export type Focus = 'processes' | 'output' | 'events' | 'problems' | 'directory' | 'table' | 'help';
+export type Focus = 'processes' | 'tree' | 'output' | 'events' | 'problems' | 'directory' | 'table' | 'help';
 export type SortKey = 'pid' | 'name' | 'state' | 'limit' | 'private' | 'shared' | 'faults';
 
 export type Prompt =
   | { readonly kind: 'filter' }
-  | { readonly kind: 'address'; readonly text: string }
+  | { readonly kind: 'address' | 'search'; readonly text: string }
   | { readonly kind: 'kill'; readonly pid: number; readonly name: string };
 
 /** All that the user has chosen. What the kernel is doing is in the Snapshot. */
