@@ -6,7 +6,7 @@ import { Screen } from './screen.js';
 import type { Commands } from './state/keys.js';
 import { pressKey } from './state/reducer.js';
 import { sceneOf } from './state/scene.js';
-import { INITIAL_STATE } from './state/view-state.js';
+import { firstState } from './state/travel.js';
 import { useKeys } from './use-keys.js';
 import { useSnapshot } from './use-snapshot.js';
 
@@ -20,7 +20,7 @@ export interface AppProps {
 
 export function App({ source, commands, size, theme, intervalMs }: AppProps): ReactElement {
   const snapshot = useSnapshot(source, intervalMs);
-  const [state, setState] = useState(INITIAL_STATE);
+  const [state, setState] = useState(() => firstState(snapshot));
   // Keys that arrive together are handled before the next render, each on the state the last one left.
   const latest = useRef(state);
   useKeys((key) => {

@@ -1,22 +1,25 @@
 import { Box, Text } from 'ink';
 import type { ReactElement } from 'react';
 import type { Probe } from '../monitor/snapshot.js';
-import { visible } from '../text/visible.js';
-import { Lines, type Size } from './draw/pane.js';
+import { PastContext, type Size } from './draw/pane.js';
 import { ThemeContext } from './draw/theme.js';
+import { EventLine, EventsPane } from './panes/events.js';
 import { FaultsPane } from './panes/faults.js';
 import { Footer } from './panes/footer.js';
 import { FramesPane } from './panes/frames.js';
 import { GraphPane } from './panes/graph.js';
 import { HelpPane } from './panes/help.js';
 import { Inspector } from './panes/inspector.js';
-import { LogPane } from './panes/log.js';
 import { MemoryMapPane } from './panes/memory-map.js';
+import { OutputPane } from './panes/output.js';
 import { ProblemsPane } from './panes/problems.js';
 import { ProcessesPane } from './panes/processes.js';
+import { TimelinePane, TimeStrip } from './panes/timeline.js';
 import { TitleBar } from './panes/title-bar.js';
 import { TreePane } from './panes/tree.js';
+import { systemBefore } from './state/changes.js';
 import { MINIMUM, type PaneName } from './state/layout.js';
+import { problemsOf } from './state/log-window.js';
 import type { Scene } from './state/scene.js';
 
 interface Props {
@@ -27,33 +30,26 @@ interface Props {
 }
 
 function NamedPane({ name, size, scene, probe }: { name: PaneName } & Omit<Props, 'watching'>): ReactElement {
-  const { snapshot, selected, state, focus, theme } = scene;
-  const { system, history, events } = snapshot;
+  const { snapshot, selected, state, focus } = scene;
+  const { system, history } = snapshot;
   switch (name) {
     case 'frames':
-      return <FramesPane size={size} system={system} />;
+      return <FramesPane size={size} system={system} before={systemBefore(snapshot)?.frames} />;
     case 'faults':
-      return (
-        <FaultsPane
-          size={size}
-          system={system}
-          selected={selected}
-          finished={snapshot.phase === 'finished'}
-        />
-      );
+      return <FaultsPane size={size} snapshot={snapshot} selected={selected} />;
     case 'processes':
       return <ProcessesPane size={size} scene={scene} />;
     case 'tree':
+      return <TreePane size={size} scene={scene} />;
+    case 'map':
       return (
-        <TreePane
+        <MemoryMapPane
           size={size}
-          processes={system?.processes ?? []}
-          selected={selected}
-          focused={focus === name}
+          probe={probe}
+          pid={selected?.ended ? undefined : selected?.pid}
+          foreign={system?.frames.foreign}
         />
       );
-    case 'map':
-      return <MemoryMapPane size={size} probe={probe} pid={selected?.ended ? undefined : selected?.pid} />;
     case 'usedGraph':
       return (
         <GraphPane
@@ -66,43 +62,27 @@ function NamedPane({ name, size, scene, probe }: { name: PaneName } & Omit<Props
       );
     case 'faultGraph':
       return <GraphPane size={size} title="Faults/s" values={history.faults} style="notable" />;
+    case 'timeline':
+      return <TimelinePane size={size} snapshot={snapshot} probe={probe} />;
+    case 'timeStrip':
+      return <TimeStrip size={size} snapshot={snapshot} probe={probe} />;
     case 'output':
       return (
-        <LogPane
-          size={size}
-          title="Output"
-          log={snapshot.output}
-          top={state.tops.output}
-          focused={focus === name}
-        />
+        <OutputPane size={size} log={snapshot.output} top={state.tops.output} focused={focus === name} />
       );
     case 'events':
-      return (
-        <LogPane size={size} title="Events" log={events} top={state.tops.events} focused={focus === name} />
-      );
+      return <EventsPane size={size} scene={scene} />;
+    case 'eventLine':
+      return <EventLine size={size} scene={scene} />;
     case 'problems':
       return (
         <ProblemsPane
           size={size}
-          problems={snapshot.problems}
+          problems={problemsOf(snapshot)}
           top={state.tops.problems}
           focused={focus === name}
         />
       );
-    case 'lastEvent': {
-      const text = events.end > events.first ? events.line(events.end - 1).text : 'none yet';
-      return (
-        <Lines
-          size={size}
-          lines={[
-            [
-              [` Event ${events.end}: `, 'key'],
-              [visible(text, theme.ascii), 'strong'],
-            ],
-          ]}
-        />
-      );
-    }
     case 'inspector':
       return <Inspector size={size} scene={scene} probe={probe} />;
     case 'help':
@@ -122,17 +102,19 @@ export function Screen({ size, scene, probe, watching }: Props): ReactElement {
   }
   return (
     <ThemeContext value={scene.theme}>
-      <Box flexDirection="column" width={size.width} height={size.height}>
-        <TitleBar width={size.width} snapshot={scene.snapshot} watching={watching} />
-        {scene.layout.map((row) => (
-          <Box key={row[0].name}>
-            {row.map(({ name, size }) => (
-              <NamedPane key={name} name={name} size={size} scene={scene} probe={probe} />
-            ))}
-          </Box>
-        ))}
-        <Footer width={size.width} scene={scene} />
-      </Box>
+      <PastContext value={scene.snapshot.moment !== undefined}>
+        <Box flexDirection="column" width={size.width} height={size.height}>
+          <TitleBar width={size.width} snapshot={scene.snapshot} watching={watching} />
+          {scene.layout.map((row) => (
+            <Box key={row[0].name}>
+              {row.map(({ name, size }) => (
+                <NamedPane key={name} name={name} size={size} scene={scene} probe={probe} />
+              ))}
+            </Box>
+          ))}
+          <Footer width={size.width} scene={scene} />
+        </Box>
+      </PastContext>
     </ThemeContext>
   );
 }

@@ -1,53 +1,8 @@
-import { render } from 'ink-testing-library';
-import { act } from 'react';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { App } from '../../src/ui/app.tsx';
+import { expect, test } from 'vitest';
 import { BINDINGS } from '../../src/ui/state/keys.ts';
 import { KEY } from '../support/terminal.js';
 import { logOf, processOf, snapshotOf } from './fixtures.ts';
-
-globalThis.IS_REACT_ACT_ENVIRONMENT = true;
-
-/** Draws in ASCII and with no colour, in which everything must still be told apart. */
-async function open(snapshot = snapshotOf(), size = { width: 80, height: 24 }) {
-  const commands = Object.fromEntries(
-    ['togglePause', 'step', 'changeSpeed', 'kill', 'rerun', 'quit'].map((name) => [name, vi.fn()]),
-  );
-  const frameMap = (_cells, pid) => ({
-    framesPerCell: 250,
-    cells: ['kernel', 'private', 'shared', 'free'].map((use) => ({
-      use,
-      selected: pid === 2 && use === 'private',
-    })),
-  });
-  const source = {
-    ...commands,
-    poll: () => snapshot,
-    subscribe: () => () => {},
-    probe: { frameMap, inspect: () => undefined },
-  };
-  const ink = await act(() =>
-    render(
-      <App
-        source={source}
-        commands={commands}
-        size={size}
-        theme={{ ascii: true, color: false }}
-        intervalMs={1e6}
-      />,
-    ),
-  );
-  onTestFinished(() => act(() => ink.unmount()));
-  const styled = () => ink.lastFrame();
-  const screen = () => styled().replace(/\p{Cc}\[[\d;]*m/gu, '');
-  const press = async (...keys) => {
-    for (const key of keys) await act(() => ink.stdin.write(key));
-    return screen();
-  };
-  const pids = () =>
-    Array.from(screen().matchAll(/^\| +(\d+) .*(running|exited|on )/gm), ([, pid]) => Number(pid));
-  return { screen, styled, press, pids, commands };
-}
+import { open } from './open.tsx';
 
 test('the frames pane splits its bar by kind, with counts, the peak and the saving', async () => {
   const screen = (await open()).screen();
@@ -153,17 +108,17 @@ test('with swap there is a bar, rates, and pages on disk for each process', asyn
 });
 
 test('keys become commands, and a kill only after y', async () => {
-  const { press, commands } = await open();
+  const { press, given } = await open();
   await press(' ', 's', '+', '-', 'r', 'k', 'n', KEY.down, 'k', 'y', 'q');
-  const calls = Object.fromEntries(Object.entries(commands).map(([name, { mock }]) => [name, mock.calls]));
-  expect(calls).toEqual({
-    togglePause: [[]],
-    step: [[]],
-    changeSpeed: [[1], [-1]],
-    rerun: [[]],
-    kill: [[2]],
-    quit: [[false]],
-  });
+  expect(given).toEqual([
+    ['togglePause'],
+    ['step'],
+    ['changeSpeed', 1],
+    ['changeSpeed', -1],
+    ['rerun'],
+    ['kill', 2],
+    ['quit', false],
+  ]);
 });
 
 test('a bad address is named', async () => {
@@ -173,7 +128,7 @@ test('a bad address is named', async () => {
 });
 
 test('help explains every key, colour and counter', async () => {
-  const help = await (await open(snapshotOf(), { width: 100, height: 90 })).press('?');
+  const help = await (await open(snapshotOf(), { width: 100, height: 130 })).press('?');
   for (const term of [
     ...BINDINGS.map(({ label }) => label),
     'K kernel',

@@ -43,8 +43,14 @@ export function spread(left: Line, right: Line, columns: number, theme: Theme, f
   ];
 }
 
-export function restyle(line: Line, style: Style): Line {
-  return line.map(([text]) => [text, style]);
+/** Right-aligned. The padding is plain, so that an underline covers only the text. */
+export function alignRight(text: string, columns: number, style?: Style): Line {
+  return [[' '.repeat(Math.max(0, columns - text.length))], [text, style]];
+}
+
+/** A line under the cursor. What has changed or is wrong still stands out. */
+export function underCursor(line: Line): Line {
+  return line.map(([text, style]) => [text, style === 'changed' || style === 'badBadge' ? style : 'cursor']);
 }
 
 /** Neighbours of one style are merged: Ink's cost grows with every change of colour. */

@@ -1,5 +1,5 @@
 import { Box, Transform } from 'ink';
-import { type ReactElement, useContext } from 'react';
+import { createContext, type ReactElement, useContext } from 'react';
 import { clip, type Line, type Span, spread, toText, toWidth } from './line.js';
 import { glyphsOf, ThemeContext } from './theme.js';
 
@@ -7,6 +7,9 @@ export interface Size {
   readonly width: number;
   readonly height: number;
 }
+
+/** True while the panes show a past moment. Their borders are then broken, which needs no colour. */
+export const PastContext = createContext(false);
 
 interface PaneProps {
   readonly size: Size;
@@ -42,9 +45,14 @@ export function Lines({ size, lines }: { size: Size; lines: readonly Line[] }): 
 /** A bordered pane. It draws its own border, because Ink's cannot carry a title. */
 export function Pane({ size, title, note = [], footnote = [], focused, lines }: PaneProps): ReactElement {
   const theme = useContext(ThemeContext);
-  const { corners, horizontal, vertical } = glyphsOf(theme);
+  const past = useContext(PastContext);
+  const glyphs = glyphsOf(theme);
+  const { corners } = glyphs;
+  const [horizontal, vertical] = past
+    ? [glyphs.pastHorizontal, glyphs.pastVertical]
+    : [glyphs.horizontal, glyphs.vertical];
   const room = inside(size);
-  const edge = (text: string): Span => [text, focused ? 'notable' : 'quiet'];
+  const edge = (text: string): Span => [text, focused ? 'notable' : past ? 'past' : 'quiet'];
   const padded = (line: Line): Line =>
     line.length > 0 ? [[' '], ...clip(line, room.width, theme), [' ']] : [];
   const border = (first: number, left: Line, right: Line): Line => [

@@ -9,19 +9,44 @@ import {
   frameOf,
 } from '../../hardware/paging.js';
 import type { EntryInfo } from '../../monitor/snapshot.js';
+import { hex } from '../../text/numbers.js';
+import type { Line, Span } from '../draw/line.js';
 
 const BITS = { P: BIT_PRESENT, W: BIT_WRITE, U: BIT_USER, R: BIT_REFERENCED, D: BIT_DIRTY };
 
-export function bitsText({ raw }: EntryInfo): string {
-  return Object.entries(BITS)
-    .map(([letter, bit]) => (raw & bit ? letter : '-'))
-    .join('');
+/** The bits of an entry that the history does not know. An empty entry has none. */
+function unknownBits(raw: number, recorded: boolean): number {
+  return recorded && raw !== 0 ? BIT_REFERENCED | BIT_DIRTY : 0;
+}
+
+/** `PWU--`, or `PWU??` if the entry is from the history. A bit that the event changed stands out. */
+export function bitSpans({ raw, was = raw }: Pick<EntryInfo, 'raw' | 'was'>, recorded: boolean): Line {
+  return Object.entries(BITS).map(([letter, bit]): Span => {
+    if (bit & unknownBits(raw, recorded)) return ['?', 'unknown'];
+    return [raw & bit ? letter : '-', (raw ^ was) & bit ? 'changed' : 'plain'];
+  });
+}
+
+/** REFERENCED and DIRTY are both in the last digit but one. */
+export function rawText({ raw }: EntryInfo, recorded: boolean): string {
+  return unknownBits(raw, recorded) ? hex(raw).replace(/.(.)$/, '?$1') : hex(raw);
 }
 
 /** The frame, or where the page is instead. */
 export function targetText({ raw, use }: EntryInfo): string {
   if (use === 'swapped') return `slot ${frameOf(raw)}`;
   return use === 'none' || use === 'untouched' ? use : String(frameOf(raw));
+}
+
+/** The event pointed the entry at something else. */
+export function moved({ raw, was = raw }: EntryInfo): boolean {
+  return frameOf(raw) !== frameOf(was) || ((raw ^ was) & BIT_PRESENT) !== 0;
+}
+
+export function wasText(was: number): string {
+  if (!(was & BIT_PRESENT)) return was === 0 ? 'was empty' : 'was not present';
+  const bits = bitSpans({ raw: was }, true).map(([letter]) => letter);
+  return `was frame ${frameOf(was)}, ${bits.join('')}`;
 }
 
 /** `pid 1`, or `pids 1, 3-9`. */

@@ -1,8 +1,9 @@
 import type { ReactElement } from 'react';
-import type { Faults, ProcessInfo, System } from '../../monitor/snapshot.js';
+import type { Faults, ProcessInfo, Snapshot } from '../../monitor/snapshot.js';
 import { compact } from '../../text/numbers.js';
-import type { Line, Span } from '../draw/line.js';
+import { alignRight, type Line } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
+import { changedIn, fromHistory, systemBefore } from '../state/changes.js';
 
 interface Kind {
   readonly key: keyof Faults;
@@ -43,32 +44,42 @@ const LABEL_WIDTH = 11;
 
 interface Props {
   readonly size: Size;
-  readonly system?: System;
+  readonly snapshot: Snapshot;
   readonly selected?: ProcessInfo;
-  readonly finished: boolean;
 }
 
 /** Totals and rates by kind, for the system and for the selected process. */
-export function FaultsPane({ size, system, selected, finished }: Props): ReactElement {
+export function FaultsPane({ size, snapshot, selected }: Props): ReactElement {
+  const { system } = snapshot;
   if (!system) return <Pane size={size} title="Faults" lines={[]} />;
+  const recorded = fromHistory(snapshot);
+  const before = systemBefore(snapshot) ?? system;
   const width = Math.floor((inside(size).width - LABEL_WIDTH) / 4);
   const margin = ' '.repeat(inside(size).width - LABEL_WIDTH - 4 * width);
   const lines = FAULT_KINDS.filter(({ needsSwap }) => system.swap || !needsSwap).map(
     ({ key, label, bad }): Line => {
-      const cell = (value: number | undefined): Span => [
-        (value === undefined ? '-' : compact(value, width - 1)).padStart(width),
-        value && value >= 0.5 ? (bad ? 'bad' : 'plain') : 'quiet',
-      ];
-      const own = [selected?.faults[key], selected?.ended ? undefined : selected?.rates[key]];
+      const cell = (value: number | undefined, changed = false): Line => {
+        const style =
+          changed && value ? 'changed' : value && value >= 0.5 ? (bad ? 'bad' : 'plain') : 'quiet';
+        return alignRight(value === undefined ? '-' : compact(value, width - 1), width, style);
+      };
+      const rate = (value: number | undefined): Line =>
+        recorded && value !== undefined ? alignRight('?', width, 'unknown') : cell(value);
       return [
         [label.padEnd(LABEL_WIDTH) + margin],
-        ...[system.faults[key], system.rates[key], ...own].map(cell),
+        ...cell(system.faults[key], system.faults[key] !== before.faults[key]),
+        ...rate(system.rates[key]),
+        ...cell(
+          selected?.faults[key],
+          selected && changedIn(snapshot, selected, ({ faults }) => faults[key]),
+        ),
+        ...rate(selected?.ended ? undefined : selected?.rates[key]),
       ];
     },
   );
   const pid = selected ? `pid ${selected.pid}` : 'pid';
   const headings = [
-    finished ? 'avg/s' : '/s',
+    snapshot.phase === 'finished' && !recorded ? 'avg/s' : '/s',
     pid.length < width ? pid : `#${compact(selected?.pid ?? 0, width - 2)}`,
     '/s',
   ];

@@ -3,20 +3,16 @@ import { visible } from '../../text/visible.js';
 import { type Line, lineWidth, type Span } from '../draw/line.js';
 import { Lines } from '../draw/pane.js';
 import { glyphsOf } from '../draw/theme.js';
-import { BINDINGS, worksIn } from '../state/keys.js';
+import { BINDINGS, bindingOf } from '../state/keys.js';
 import { matches } from '../state/process-rows.js';
 import type { Scene } from '../state/scene.js';
 
-/** While nothing runs, these keys have nothing to act on. */
-const ONLY_WHILE_RUNNING = ['pause', 'step', 'kill'];
-
-function hints({ state, snapshot, theme }: Scene, width: number): Line {
+function hints(scene: Scene, width: number): Line {
   const line: Span[] = [];
   for (const binding of BINDINGS) {
-    if (!binding.hint || !worksIn(binding, state.view)) continue;
-    if (snapshot.phase === 'finished' && ONLY_WHILE_RUNNING.includes(binding.hint)) continue;
-    const label = binding.label.split(' ')[0].replace('Left/Right', glyphsOf(theme).leftRight);
-    const hint = binding.hint === 'pause' && snapshot.phase === 'paused' ? 'go on' : binding.hint;
+    const hint = typeof binding.hint === 'function' ? binding.hint(scene.snapshot) : binding.hint;
+    if (!hint || bindingOf(binding.keys[0], scene) !== binding) continue;
+    const label = binding.label.split(' ')[0].replace('Left/Right', glyphsOf(scene.theme).leftRight);
     const pair: Line = [[` ${label}`, 'key'], [` ${hint}${width < 100 ? '' : ' '}`]];
     if (lineWidth(line) + lineWidth(pair) > width) break;
     line.push(...pair);
@@ -24,7 +20,7 @@ function hints({ state, snapshot, theme }: Scene, width: number): Line {
   return line;
 }
 
-function question({ state: { prompt, filter, notice }, theme, selected }: Scene): Line | undefined {
+function question({ state: { prompt, filter, notice }, theme, selected, snapshot }: Scene): Line | undefined {
   const safe = (text: string): string => visible(text, theme.ascii);
   const field = (label: string, text: string, advice: string): Line => [
     [label, 'key'],
@@ -51,8 +47,12 @@ function question({ state: { prompt, filter, notice }, theme, selected }: Scene)
     }
     case 'address':
       return field(' Address: ', prompt.text, '  decimal or 0x hex; Enter walks it');
+    case 'event': {
+      const { first = 1, last = 1 } = snapshot.past ?? {};
+      return field(' Go to event: ', prompt.text, `  from ${first} to ${last}`);
+    }
     default:
-      return notice ? [[` ${safe(notice)}`, 'bad']] : undefined;
+      return notice ? [[` ${safe(notice)}`, 'warning']] : undefined;
   }
 }
 

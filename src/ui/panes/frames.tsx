@@ -1,10 +1,12 @@
 import { type ReactElement, useContext } from 'react';
-import type { FrameUse, System } from '../../monitor/snapshot.js';
+import type { FrameCounts, FrameUse, System } from '../../monitor/snapshot.js';
 import { compact } from '../../text/numbers.js';
 import { bar } from '../draw/bar.js';
-import type { Line } from '../draw/line.js';
+import { alignRight, type Line, type Span } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
-import { glyphsOf, ThemeContext } from '../draw/theme.js';
+import { type Glyphs, glyphsOf, type Style, ThemeContext } from '../draw/theme.js';
+
+type Count = FrameUse | 'peak' | 'saved';
 
 const USES: readonly FrameUse[] = ['kernel', 'tables', 'private', 'shared', 'free'];
 const ITEM_WIDTH = 16;
@@ -13,55 +15,79 @@ function mebibytes(frames: number): string {
   return frames < 256 ? `${frames * 4} KiB` : `${Number((frames / 256).toFixed(1))} MiB`;
 }
 
+/** Of somebody else's kernel memtop sees only the tables, so it cannot tell free frames from that kernel's own. */
+function usesIn({ foreign }: FrameCounts): { use: FrameUse; shownAs: FrameUse | 'unknown' }[] {
+  const uses = foreign ? USES.filter((use) => use !== 'kernel') : USES;
+  return uses.map((use) => ({ use, shownAs: foreign && use === 'free' ? 'unknown' : use }));
+}
+
+function swapLine({ used, pages, policy }: NonNullable<System['swap']>, width: number, glyphs: Glyphs): Line {
+  if (used === undefined) return [['swap '], [glyphs.unknown, 'unknown'], [`/${pages} ${policy}`]];
+  const label = ` ${used}/${pages} ${policy}`;
+  const parts = [
+    ['swapped', used],
+    ['free', pages - used],
+  ] as const;
+  return [['swap '], ...bar(parts, Math.max(2, width - 5 - label.length), glyphs), [label]];
+}
+
+interface Props {
+  readonly size: Size;
+  readonly system?: System;
+  /** The counts before the event on show. */
+  readonly before?: FrameCounts;
+}
+
 /** The block as a bar, with a count for each kind of frame, the peak, and what sharing saves. */
-export function FramesPane({ size, system }: { size: Size; system?: System }): ReactElement {
+export function FramesPane({ size, system, before }: Props): ReactElement {
   const glyphs = glyphsOf(useContext(ThemeContext));
   if (!system) return <Pane size={size} title="Frames" lines={[]} />;
   const { frames, swap } = system;
   const room = inside(size);
+  const uses = usesIn(frames);
+  const change = (count: Count): number => frames[count] - (before ?? frames)[count];
+  const styleOf = (count: Count): Style => (change(count) === 0 ? 'strong' : 'changed');
 
   const perRow = room.width >= 3 * (ITEM_WIDTH + 2) ? 3 : 2;
   const width = Math.min(20, Math.floor((room.width + 2) / perRow) - 2);
-  const item = (symbol: Line[number], label: string, count: number): Line => [
+  const item = (symbol: Span, label: string, count: Count): Line => [
     symbol,
     [` ${label}`],
-    [compact(count, width - label.length - 3).padStart(width - label.length - 2), 'strong'],
+    ...alignRight(compact(frames[count], width - label.length - 3), width - label.length - 2, styleOf(count)),
   ];
   const items = [
-    ...USES.map((use) => item([glyphs[use], use], use, frames[use])),
-    item([' '], 'peak', frames.peak),
+    ...uses.map(({ use, shownAs }) => item([glyphs[shownAs], shownAs], shownAs, use)),
+    item([' '], 'peak', 'peak'),
   ];
-  const legend = Array.from({ length: items.length / perRow }, (_, row): Line => {
+  const legend = Array.from({ length: Math.ceil(items.length / perRow) }, (_, row): Line => {
     return items
       .slice(row * perRow, (row + 1) * perRow)
       .flatMap((line, column): Line => (column > 0 ? [['  '], ...line] : line));
   });
 
-  const saving: Line = [['copy-on-write saves '], [String(frames.saved), 'strong'], [' frames']];
-  const reserve: Line = [[`${frames.reserved} of the free kept for shared tables`, 'quiet']];
-  const lines = [
+  const lines: Line[] = [
     bar(
-      USES.map((use) => [use, frames[use]]),
+      uses.map(({ use, shownAs }) => [shownAs, frames[use]]),
       room.width,
       glyphs,
     ),
     ...legend,
-    saving,
   ];
-  if (swap) {
-    const label = ` ${swap.used}/${swap.pages} ${swap.policy}`;
-    const parts = [
-      ['swapped', swap.used],
-      ['free', swap.pages - swap.used],
-    ] as const;
-    lines.push([['swap '], ...bar(parts, Math.max(2, room.width - 5 - label.length), glyphs), [label]]);
-  }
-  if (frames.reserved > 0) lines.push(reserve);
+  const saving: Line = [['copy-on-write saves '], [String(frames.saved), styleOf('saved')], [' frames']];
+  if (frames.foreign) lines.push([[`${glyphs.unknown} is free, or the kernel's own`, 'quiet']]);
+  lines.push(saving);
+  if (swap) lines.push(swapLine(swap, room.width, glyphs));
+  if (frames.reserved > 0) lines.push([[`${frames.reserved} of the free kept for shared tables`, 'quiet']]);
+
+  const changes = uses
+    .filter(({ use }) => change(use) !== 0)
+    .map(({ use, shownAs }) => `${change(use) > 0 ? '+' : ''}${change(use)} ${shownAs}`);
   return (
     <Pane
       size={size}
       title="Frames"
       note={[[`${frames.total} = ${mebibytes(frames.total)}`]]}
+      footnote={changes.length > 0 ? [[glyphs.changed, 'changed'], [` ${changes.join(' ')}`]] : []}
       lines={lines}
     />
   );

@@ -1,5 +1,6 @@
 import { type ReactElement, useContext } from 'react';
 import { compact } from '../../text/numbers.js';
+import { columnRows } from '../draw/columns.js';
 import type { Line } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
 import { glyphsOf, type Style, ThemeContext } from '../draw/theme.js';
@@ -21,16 +22,13 @@ function roundUp(value: number): number {
 
 /** A history, newest at the right. */
 export function GraphPane({ size, title, values, top, style }: Props): ReactElement {
-  const { levels } = glyphsOf(useContext(ThemeContext));
+  const glyphs = glyphsOf(useContext(ThemeContext));
   const room = inside(size);
   const shown = values.slice(-room.width);
   const scale = top ?? roundUp(Math.max(0, ...shown));
-  const eighths = shown.map((value) => Math.ceil((value / scale) * room.height * 8));
-  const lines = Array.from({ length: room.height }, (_, row): Line => {
-    const below = (room.height - 1 - row) * 8;
-    const text = eighths.map((height) => levels[Math.max(0, Math.min(8, height - below))]).join('');
-    return [[text.padStart(room.width), style]];
-  });
+  const lines = columnRows(shown, scale, room.height, glyphs).map(
+    (text): Line => [[text.padStart(room.width), style]],
+  );
   return (
     <Pane
       size={size}

@@ -2,8 +2,10 @@ import type { Line, Span } from '../draw/line.js';
 import { glyphsOf, type Theme } from '../draw/theme.js';
 import { wrap } from '../draw/width.js';
 import { BINDINGS } from '../state/keys.js';
+import { WRONG } from './entries.js';
 import { FAULT_KINDS } from './faults.js';
 import { FIGURES } from './processes.js';
+import { HERE } from './timeline.js';
 
 const TERM_WIDTH = 13;
 
@@ -24,6 +26,20 @@ export function helpLines(theme: Theme, width: number): Line[] {
       'Keys',
       BINDINGS.map(({ label, help }) => [[label, 'key'], help]),
     ),
+    ...section('The past', [
+      [
+        ['PAST', 'past'],
+        'The panes show the moment just after an earlier event, and their borders are broken. REPLAY is the same, from a recording.',
+      ],
+      [[HERE, 'strong'], 'Where you are in the timeline, which shows the frames in use over the whole run.'],
+      [[glyphs.changed], 'The event changed this. The figures and bits that it changed are underlined.'],
+      [
+        [glyphs.unknown],
+        'Not recorded: rates, words, and the R and D bits. Under memtop check, also a frame that no table maps.',
+      ],
+      [['alive'], 'It had started and not ended. What it was doing is not recorded.'],
+      [[WRONG[0], 'bad'], 'The entry that memtop check found wrong.'],
+    ]),
     ...section('Frames and pages', [
       [[`${glyphs.kernel} kernel`, 'kernel'], 'The allocator and the process table.'],
       [[`${glyphs.tables} tables`, 'tables'], 'Page directories and page tables.'],

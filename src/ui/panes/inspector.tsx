@@ -1,117 +1,122 @@
 import { Box } from 'ink';
 import type { ReactElement } from 'react';
 import { PAGE_SIZE } from '../../hardware/paging.js';
-import type { EntryInfo, PageUse, Probe } from '../../monitor/snapshot.js';
-import { hex, plural } from '../../text/numbers.js';
+import type { Inspection, Probe } from '../../monitor/snapshot.js';
 import { visible } from '../../text/visible.js';
-import { type Line, restyle, rowsOf, type Span, toWidth } from '../draw/line.js';
-import { inside, Pane, type Size } from '../draw/pane.js';
-import { glyphsOf } from '../draw/theme.js';
+import type { Line } from '../draw/line.js';
+import { Pane, type Size } from '../draw/pane.js';
+import { fromHistory } from '../state/changes.js';
 import type { Scene } from '../state/scene.js';
-import { bitsText, sharersText, targetText } from './entry-text.js';
+import { eventOnShow } from '../state/travel.js';
+import { AddressSpacePane, cellsIn } from './address-space.js';
+import { EntriesPane } from './entries.js';
+import { targetText } from './entry-text.js';
+import { StoryPane } from './story.js';
 import { WalkPane } from './walk.js';
 
 const WALK_HEIGHT = 6;
+/** With less, the map gives up its rows to the entries. */
+const HEIGHT_FOR_MAP = 16;
 
-/** One process: its address space, its directory, one of its tables, and the walk of one address. */
+/** Why a process has no tables at this moment, and how to get to one when it has. */
+function absence({ snapshot, state }: Scene): Line[] {
+  const unborn = (state.selectedPid ?? 0) > (snapshot.system?.totals.started ?? 0);
+  const story =
+    state.view === 'story'
+      ? 'Enter on a line of the story goes to that moment.'
+      : "Enter tells this page's story.";
+  return [
+    [[unborn ? 'It has not started yet.' : 'It has ended, and its tables are freed.']],
+    [[`${unborn ? 's steps forward' : 'b steps back'}. ${story}`, 'quiet']],
+  ];
+}
+
+/** The page whose entry at this level a check found wrong, while that is on show. */
+function wrongPage({ snapshot, state }: Scene, level: 'directory' | 'table'): number | undefined {
+  const failure = snapshot.replay?.failure;
+  if (!failure || failure.pid !== state.selectedPid || failure.event !== eventOnShow(snapshot))
+    return undefined;
+  return (failure.level ?? 'table') === level ? failure.page : undefined;
+}
+
+function Tables({
+  size,
+  scene,
+  view,
+  page,
+}: {
+  size: Size;
+  scene: Scene;
+  view: Inspection;
+  page: number;
+}): ReactElement {
+  const { focus, snapshot } = scene;
+  const directoryWidth = Math.floor(size.width * 0.42);
+  const upper = view.directory.find(({ index }) => index === page >>> 10);
+  const firstPage = page & ~1023;
+  const [wrongAbove, wrongBelow] = [wrongPage(scene, 'directory'), wrongPage(scene, 'table')];
+  return (
+    <Box>
+      <EntriesPane
+        size={{ ...size, width: directoryWidth }}
+        title="Directory"
+        note={`in frame ${view.directoryFrame}`}
+        focused={focus === 'directory'}
+        entries={view.directory}
+        current={page >>> 10}
+        wrong={wrongAbove === undefined ? undefined : wrongAbove >>> 10}
+        recorded={fromHistory(snapshot)}
+      />
+      <EntriesPane
+        size={{ ...size, width: size.width - directoryWidth }}
+        title={`Table ${page >>> 10}`}
+        note={upper && upper.use !== 'none' ? `in frame ${targetText(upper)}` : 'does not exist'}
+        focused={focus === 'table'}
+        entries={view.table}
+        current={page - firstPage}
+        wrong={wrongBelow === undefined ? undefined : wrongBelow - firstPage}
+        firstPage={firstPage}
+        recorded={fromHistory(snapshot)}
+      />
+    </Box>
+  );
+}
+
+/** One process: its address space, its directory and a table or else a page's story, and the walk of one address. */
 export function Inspector({ size, scene, probe }: { size: Size; scene: Scene; probe: Probe }): ReactElement {
-  const { state, selected, theme, focus, snapshot } = scene;
+  const { state, selected, theme, snapshot } = scene;
   const { address, selectedPid: pid = 0 } = state;
-  const glyphs = glyphsOf(theme);
-  const mapSize = { width: size.width, height: 2 + 2 * Math.max(1, Math.floor(size.height / 14)) };
-  const listHeight = size.height - mapSize.height - WALK_HEIGHT;
-  const directorySize = { width: Math.floor(size.width * 0.4), height: listHeight };
-  const tableSize = { width: size.width - directorySize.width, height: listHeight };
-  const mapRoom = inside(mapSize);
+  const page = Math.floor(address / PAGE_SIZE);
+  const rows = (height: number): Size => ({ width: size.width, height });
+  const map = rows(size.height < HEIGHT_FOR_MAP ? 0 : 2 + 2 * Math.floor(size.height / 12));
+  const middle = rows(size.height - map.height - WALK_HEIGHT);
 
   const title = `Process ${pid}${selected ? ` (${visible(selected.name, theme.ascii)})` : ''}`;
-  const view = probe.inspect({
-    pid,
-    address,
-    cells: mapRoom.width * (mapRoom.height / 2),
-    rows: listHeight - 3,
-  });
+  const view = probe.inspect({ pid, address, cells: cellsIn(map), rows: middle.height - 3 });
+  const telling = state.view === 'story';
   if (!view) {
-    const advice = 'To look inside a short run, press r and Space, or start with --paused.';
+    const top = telling ? rows(Math.max(4, map.height)) : size;
     return (
-      <Pane
-        size={size}
-        title={title}
-        lines={[[['It has ended, and its tables are freed.']], [[advice, 'quiet']]]}
-      />
+      <Box flexDirection="column">
+        <Pane size={top} title={title} lines={absence(scene)} />
+        {telling && <StoryPane size={rows(size.height - top.height)} scene={scene} page={page} />}
+      </Box>
     );
   }
-
-  const page = Math.floor(address / PAGE_SIZE);
-  const cursorCell = Math.floor(page / view.pagesPerCell);
-  const cells = view.map.map((use): Span => [glyphs[use], use]);
-  // The cursor has a row of its own, under the cell that it would hide.
-  const marks = rowsOf(
-    view.map.map((_, cell): Span => [cell === cursorCell ? '^' : ' ', 'key']),
-    mapRoom.width,
-  );
-  const map = rowsOf(cells, mapRoom.width).flatMap((row, index) => [row, marks[index]]);
-  const uses: PageUse[] = snapshot.system?.swap
-    ? ['private', 'shared', 'swapped', 'untouched']
-    : ['private', 'shared'];
-  const legend = uses.flatMap((use): Line => [[glyphs[use], use], [` ${use}  `]]);
-
-  const list = (
-    entries: readonly EntryInfo[],
-    current: number,
-    width: number,
-    lead: (index: number) => string,
-    target: number,
-  ): Line[] =>
-    entries.map((entry) => {
-      const line: Line = [
-        [`${lead(entry.index)} ${targetText(entry).padStart(target)} ${bitsText(entry)} `],
-        [sharersText(entry), 'notable'],
-      ];
-      return entry.index === current ? restyle(toWidth(line, width, theme), 'cursor') : line;
-    });
-  const firstPage = page & ~1023;
-  const pageLead = (index: number): string =>
-    `${String(index).padStart(4)} ${hex((firstPage + index) * PAGE_SIZE)}`;
-  const upper = view.directory.find(({ index }) => index === page >>> 10);
   return (
     <Box flexDirection="column">
-      <Pane
-        size={mapSize}
-        title={title}
-        note={[[`${selected?.state ?? ''}, ${plural(view.limit, 'page')}, ${view.pagesPerCell} to a cell`]]}
-        footnote={[...legend, ['^', 'key'], [` page ${page}`]]}
-        lines={view.limit > 0 ? map : [[['The heap is empty.', 'quiet']]]}
+      {map.height > 0 && <AddressSpacePane size={map} title={title} scene={scene} view={view} page={page} />}
+      {telling ? (
+        <StoryPane size={middle} scene={scene} page={page} />
+      ) : (
+        <Tables size={middle} scene={scene} view={view} page={page} />
+      )}
+      <WalkPane
+        size={rows(WALK_HEIGHT)}
+        walk={view.walk}
+        whose={map.height > 0 ? undefined : title}
+        recorded={fromHistory(snapshot)}
       />
-      <Box>
-        <Pane
-          size={directorySize}
-          title="Directory"
-          focused={focus === 'directory'}
-          note={[[`in frame ${view.directoryFrame}`]]}
-          lines={[
-            [['   # FRAME PWURD SHARED WITH', 'strong']],
-            ...list(
-              view.directory,
-              page >>> 10,
-              inside(directorySize).width,
-              (index) => String(index).padStart(4),
-              5,
-            ),
-          ]}
-        />
-        <Pane
-          size={tableSize}
-          title={`Table ${page >>> 10}`}
-          focused={focus === 'table'}
-          note={[[upper && upper.use !== 'none' ? `in frame ${targetText(upper)}` : 'does not exist']]}
-          lines={[
-            [['   # ADDRESS         FRAME PWURD SHARED WITH', 'strong']],
-            ...list(view.table, page & 1023, inside(tableSize).width, pageLead, 10),
-          ]}
-        />
-      </Box>
-      <WalkPane size={{ width: size.width, height: WALK_HEIGHT }} walk={view.walk} />
     </Box>
   );
 }

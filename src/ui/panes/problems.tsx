@@ -2,7 +2,7 @@ import { type ReactElement, useContext } from 'react';
 import type { Problem } from '../../runtime/summary.js';
 import { plural } from '../../text/numbers.js';
 import type { Line } from '../draw/line.js';
-import { inside, Pane, type Size } from '../draw/pane.js';
+import { inside, Pane, PastContext, type Size } from '../draw/pane.js';
 import { type Theme, ThemeContext } from '../draw/theme.js';
 import { lastPageTop, logWindow, problemLog } from '../state/log-window.js';
 
@@ -39,16 +39,20 @@ function digest(problems: readonly Problem[], room: Size, theme: Theme): Line[] 
 /** Crashes, deadlocks and load errors. */
 export function ProblemsPane({ size, problems, top = 0, focused }: Props): ReactElement {
   const theme = useContext(ThemeContext);
+  const past = useContext(PastContext);
   const room = inside(size);
   const log = problemLog(problems);
   const below = lastPageTop(log, room, theme) - top;
   const mixed = problems.some(({ kind }) => kind !== problems[0].kind);
+  const note = [past && 'of the whole run', problems.length > 1 && `${problems.length}, the latest first`]
+    .filter(Boolean)
+    .join(': ');
   return (
     <Pane
       size={size}
       title="Problems"
       focused={focused}
-      note={problems.length > 1 ? [[`${problems.length}, the latest first`]] : []}
+      note={note ? [[note]] : []}
       footnote={
         below > 0 ? [[`${plural(below, 'more line')}${focused ? '' : ' (Tab, then scroll)'}`, 'key']] : []
       }

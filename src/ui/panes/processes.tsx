@@ -2,10 +2,11 @@ import { type ReactElement, useContext } from 'react';
 import { type ProcessInfo, totalFaults } from '../../monitor/snapshot.js';
 import { compact } from '../../text/numbers.js';
 import { visible } from '../../text/visible.js';
-import { type Line, lineWidth, restyle, type Span, toWidth } from '../draw/line.js';
+import { alignRight, type Line, lineWidth, type Span, toWidth, underCursor } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
 import { glyphsOf, type Style, type Theme, ThemeContext } from '../draw/theme.js';
 import { widthOf } from '../draw/width.js';
+import { changedIn, fromHistory } from '../state/changes.js';
 import { SORTS, scrollTo, type TreeRow } from '../state/process-rows.js';
 import type { Scene } from '../state/scene.js';
 import type { SortKey } from '../state/view-state.js';
@@ -17,6 +18,8 @@ interface Figure {
   readonly width: number;
   readonly sort?: SortKey;
   readonly needsSwap?: boolean;
+  /** The history does not have it. */
+  readonly liveOnly?: boolean;
   of(process: ProcessInfo): number;
 }
 
@@ -52,7 +55,13 @@ export const FIGURES: readonly Figure[] = [
     help: 'Its page faults of all kinds.',
     of: (p) => totalFaults(p.faults),
   },
-  { heading: 'FLT/s', width: 7, help: 'The same, per second.', of: (p) => totalFaults(p.rates) },
+  {
+    heading: 'FLT/s',
+    width: 7,
+    liveOnly: true,
+    help: 'The same, per second.',
+    of: (p) => totalFaults(p.rates),
+  },
   { heading: 'COPY', width: 7, help: 'Its page copies.', of: (p) => p.faults.cowCopies },
   { heading: 'INVAL', width: 7, help: 'Its invalid accesses.', of: (p) => p.faults.invalid },
   { heading: 'NOFRM', width: 7, help: 'Its writes that found no frame.', of: (p) => p.faults.outOfMemory },
@@ -133,7 +142,7 @@ export function ProcessesPane({ size, scene }: { size: Size; scene: Scene }): Re
   const { rows, selected, state, snapshot } = scene;
   const room = inside(size);
 
-  const pidWidth = Math.max(4, ...rows.map(({ process }) => String(process.pid).length));
+  const pidWidth = Math.max(4, ...rows.map(({ process }) => String(process.pid).length + 1));
   const { figures, name: nameWidth, state: stateWidth } = columnsFor(scene, room.width - pidWidth - 2);
 
   const arrow = SORTS[state.sort].descending === state.reversed ? glyphs.ascending : glyphs.descending;
@@ -147,24 +156,28 @@ export function ProcessesPane({ size, scene }: { size: Size; scene: Scene }): Re
   const draw = (row: TreeRow): Line => {
     const { process } = row;
     const name = visible(process.name, theme.ascii);
-    const line: Line = [
-      [`${String(process.pid).padStart(pidWidth)} `],
+    const style = (of: (process: ProcessInfo) => unknown, usual?: Style): Style | undefined =>
+      changedIn(snapshot, process, of) ? 'changed' : usual;
+    const doing = process.waitsOn ? fitting(waitTexts(process.waitsOn), stateWidth, theme) : process.state;
+    const rest: Line = [
+      [`${String(process.pid).padStart(pidWidth - 1)} `],
       ...toWidth([[branchText(row, nameWidth - 6, glyphs), 'quiet'], [name]], nameWidth, theme),
       [' '],
-      ...toWidth(
-        [
-          [
-            process.waitsOn ? fitting(waitTexts(process.waitsOn), stateWidth, theme) : process.state,
-            STATE_STYLES[process.state],
-          ],
-        ],
-        stateWidth,
-        theme,
+      ...toWidth([[doing, style(({ ended }) => ended, STATE_STYLES[process.state])]], stateWidth, theme),
+      ...figures.flatMap(({ of, width, liveOnly }) =>
+        liveOnly && fromHistory(snapshot)
+          ? alignRight(glyphs.unknown, width, 'unknown')
+          : alignRight(compact(of(process), width - 1), width, style(of)),
       ),
-      ...figures.map(({ of, width }): Span => [compact(of(process), width - 1).padStart(width)]),
     ];
-    if (process === selected) return restyle(line, 'cursor');
-    return process.ended ? line.map(([text, style]) => [text, style === 'bad' ? style : 'quiet']) : line;
+    const line: Line = [
+      rest.some(([, used]) => used === 'changed') ? [glyphs.changed, 'changed'] : [' '],
+      ...rest,
+    ];
+    if (process === selected) return underCursor(line);
+    return process.ended
+      ? line.map(([text, used]) => [text, used === 'bad' || used === 'changed' ? used : 'quiet'])
+      : line;
   };
   const top = scrollTo(
     rows.findIndex(({ process }) => process === selected),

@@ -5,14 +5,50 @@ import { visible } from '../../text/visible.js';
 import { clip, type Line, lineWidth, type Span, spread } from '../draw/line.js';
 import { Lines } from '../draw/pane.js';
 import { ThemeContext } from '../draw/theme.js';
+import { problemsOf } from '../state/log-window.js';
 
-function badge({ phase, problems, interrupted }: Snapshot): Span {
+/** How the run stands, or how it came out, whichever moment is on show. */
+function outcome(snapshot: Snapshot): Span {
+  const { phase, interrupted, replay, moment } = snapshot;
+  const problems = problemsOf(snapshot);
+  if (replay && !replay.complete)
+    return replay.following ? [' FOLLOWING ', 'goodBadge'] : [' CUT SHORT ', 'badBadge'];
   if (phase === 'deadlocked') return [' DEADLOCK ', 'badBadge'];
+  if (phase === 'paused' && moment?.playing) return [' CATCHING UP ', 'badge'];
   if (phase !== 'finished') return [` ${phase.toUpperCase()} `, phase === 'running' ? 'goodBadge' : 'badge'];
   if (problems.some(({ kind }) => kind === 'timeout')) return [' TIMED OUT ', 'badBadge'];
   if (exitCodeFor(problems) !== 0) return [' FAILED ', 'badBadge'];
   return interrupted ? [' STOPPED ', 'badge'] : [' FINISHED OK ', 'goodBadge'];
 }
+
+/** Says that this is not a live run's present. */
+function pastBadge({ moment, replay }: Snapshot): Line {
+  if (!moment && !replay) return [];
+  const label = moment?.playing ? 'playing' : moment?.label;
+  return [[` ${replay ? 'REPLAY' : 'PAST'}${label ? `: ${label}` : ''} `, 'pastBadge']];
+}
+
+/** The most important first. */
+function facts(snapshot: Snapshot, watching: boolean): Span[] {
+  const { system, speed, progress, phase, elapsed, moment, past } = snapshot;
+  const crashed = system?.totals.crashed ?? 0;
+  const texts = [
+    String(phase) === 'stepping' && 'waits for an event',
+    moment && `event ${moment.event} of ${past?.last}`,
+    !moment && progress,
+    system && system.run > 1 && `MemMgr call ${system.run}`,
+    watching && (phase === 'finished' ? 'waiting for a save' : 'watching'),
+    speed !== undefined && `${speed} events/s`,
+    `${(moment?.elapsed ?? elapsed).toFixed(1)} s`,
+  ];
+  return [
+    ...(crashed > 0 ? [[`${crashed} crashed`, 'bad'] as const] : []),
+    ...texts.flatMap((text): Span[] => (text ? [[text]] : [])),
+  ];
+}
+
+/** Facts are left out before the title is cut to less than this. */
+const LEAST_TITLE = 14;
 
 export function TitleBar({
   width,
@@ -24,27 +60,16 @@ export function TitleBar({
   watching: boolean;
 }): ReactElement {
   const theme = useContext(ThemeContext);
-  const { system, speed, progress, phase, elapsed, title } = snapshot;
-  const crashed = system?.totals.crashed ?? 0;
-  const facts = [
-    progress,
-    system && system.run > 1 && `MemMgr call ${system.run}`,
-    watching && (phase === 'finished' ? 'waiting for a save' : 'watching'),
-    speed !== undefined && `${speed} events/s`,
-    `${elapsed.toFixed(1)} s`,
-  ];
-  const right: Line = [
-    [crashed > 0 ? `  ${crashed} crashed` : '', 'bad'],
-    [`  ${facts.filter(Boolean).join('  ')}  `],
-    badge(snapshot),
-  ];
-  const left = clip(
-    [
-      [' memtop ', 'key'],
-      [visible(title, theme.ascii), 'strong'],
-    ],
-    width - lineWidth(right),
-    theme,
-  );
+  const name: Span = [' memtop ', 'key'];
+  const title: Span = [visible(snapshot.title, theme.ascii), 'strong'];
+  const past = pastBadge(snapshot);
+  const right: Span[] = past.length > 0 ? [[' '], ...past] : [];
+  const end: Line = [['  '], outcome(snapshot)];
+  const room = width - lineWidth([name, ...end]) - Math.min(LEAST_TITLE, lineWidth([title]));
+  for (const fact of facts(snapshot, watching)) {
+    if (lineWidth([...right, fact]) + 2 <= room) right.push(['  '], fact);
+  }
+  right.push(...end);
+  const left = clip([name, title], width - lineWidth(right), theme);
   return <Lines size={{ width, height: 1 }} lines={[spread(left, right, width, theme)]} />;
 }

@@ -1,10 +1,11 @@
-import { type ReactElement, useContext } from 'react';
-import type { ProcessInfo } from '../../monitor/snapshot.js';
+import type { ReactElement } from 'react';
 import { visible } from '../../text/visible.js';
 import type { Line } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
-import { type Glyphs, glyphsOf, ThemeContext } from '../draw/theme.js';
+import { type Glyphs, glyphsOf } from '../draw/theme.js';
+import { changedIn } from '../state/changes.js';
 import { familyRows, scrollTo, type TreeRow } from '../state/process-rows.js';
+import type { Scene } from '../state/scene.js';
 
 /** The lines that lead to a row. Where they would be wider than `most`, the depth stands for the first. */
 export function branchText({ branches }: TreeRow, most: number, glyphs: Glyphs): string {
@@ -17,18 +18,11 @@ export function branchText({ branches }: TreeRow, most: number, glyphs: Glyphs):
   return depth + parts.slice(-Math.max(1, (most - depth.length) >> 1)).join('');
 }
 
-interface Props {
-  readonly size: Size;
-  readonly processes: readonly ProcessInfo[];
-  readonly selected?: ProcessInfo;
-  readonly focused: boolean;
-}
-
 /** Who started whom. It scrolls with the selection, which the arrows move in its order when it has the focus. */
-export function TreePane({ size, processes, selected, focused }: Props): ReactElement {
-  const theme = useContext(ThemeContext);
+export function TreePane({ size, scene }: { size: Size; scene: Scene }): ReactElement {
+  const { snapshot, selected, focus, theme } = scene;
   const room = inside(size);
-  const rows = familyRows(processes);
+  const rows = familyRows(snapshot.system?.processes ?? []);
   const top = scrollTo(
     rows.findIndex(({ process }) => process === selected),
     rows.length,
@@ -37,7 +31,12 @@ export function TreePane({ size, processes, selected, focused }: Props): ReactEl
   const shown = rows.slice(top, top + room.height);
   const lines = shown.map((row): Line => {
     const { process, orphan } = row;
-    const style = process === selected ? 'cursor' : process.ended ? 'quiet' : 'plain';
+    const usual = changedIn(snapshot, process, ({ ended }) => ended)
+      ? 'changed'
+      : process.ended
+        ? 'quiet'
+        : 'plain';
+    const style = process === selected ? 'cursor' : usual;
     const label = `${process.pid}${orphan ? '*' : ''} ${visible(process.name, theme.ascii)}`;
     return [
       [branchText(row, room.width - 10, glyphsOf(theme)), 'quiet'],
@@ -48,7 +47,7 @@ export function TreePane({ size, processes, selected, focused }: Props): ReactEl
     <Pane
       size={size}
       title="Tree"
-      focused={focused}
+      focused={focus === 'tree'}
       note={shown.some(({ orphan }) => orphan) ? [['* orphan']] : []}
       footnote={shown.length < rows.length ? [[`${top + 1}-${top + shown.length} of ${rows.length}`]] : []}
       lines={lines}

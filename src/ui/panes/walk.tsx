@@ -4,12 +4,21 @@ import { hex } from '../../text/numbers.js';
 import { type Line, lineWidth } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
 import { glyphsOf, ThemeContext } from '../draw/theme.js';
-import { bitsText, sharersText, targetText } from './entry-text.js';
+import { bitSpans, moved, rawText, sharersText, targetText } from './entry-text.js';
+
+interface Props {
+  readonly size: Size;
+  readonly walk: Walk;
+  /** The process, where no other pane names it. */
+  readonly whose?: string;
+  /** The walk is from the history. */
+  readonly recorded: boolean;
+}
 
 const PART_WIDTH = 29;
 
 /** One translation, a line for each part of the address. */
-export function WalkPane({ size, walk }: { size: Size; walk: Walk }): ReactElement {
+export function WalkPane({ size, walk, whose, recorded }: Props): ReactElement {
   const { arrow } = glyphsOf(useContext(ThemeContext));
   const { address, physical, word, fault } = walk;
   const part = (label: string, value: number, bits: number): Line => [
@@ -21,18 +30,20 @@ export function WalkPane({ size, walk }: { size: Size; walk: Walk }): ReactEleme
     if (!info) return [];
     const inFrame = info.use === 'private' || info.use === 'shared';
     const line: Line = [
-      [` ${arrow} ${hex(info.raw)} ${bitsText(info)} `],
-      [`${inFrame ? 'frame ' : ''}${targetText(info)}`, 'strong'],
+      [` ${arrow} ${rawText(info, recorded)} `],
+      ...bitSpans(info, recorded),
+      [' '],
+      [`${inFrame ? 'frame ' : ''}${targetText(info)}`, moved(info) ? 'changed' : 'strong'],
     ];
     if (info.sharers.length === 0) return line;
     const sharers = `, shared with ${sharersText(info)}`;
     const fits = PART_WIDTH + lineWidth(line) + sharers.length <= inside(size).width;
     return [...line, [fits ? sharers : `, with ${sharersText(info)}`]];
   };
+  const value: Line =
+    word === undefined ? [['not recorded', 'unknown']] : [[`${word}`, 'strong'], [` (${hex(word, 1)})`]];
   const result: Line =
-    physical === undefined || word === undefined
-      ? []
-      : [[` ${arrow} physical ${hex(physical)}, word `], [`${word}`, 'strong'], [` (${hex(word, 1)})`]];
+    physical === undefined ? [] : [[` ${arrow} physical ${hex(physical)}, word `], ...value];
   const lines: Line[] = [
     [...part('directory', address >>> 22, 10), ...entry(walk.directoryEntry)],
     [...part('table', (address >>> 12) & 1023, 10), ...entry(walk.tableEntry)],
@@ -41,5 +52,12 @@ export function WalkPane({ size, walk }: { size: Size; walk: Walk }): ReactEleme
       ? [[fault, physical === undefined ? 'bad' : 'notable']]
       : [['reads and writes succeed with no fault', 'good']],
   ];
-  return <Pane size={size} title={`Walk of ${hex(address)}`} note={[['10 + 10 + 12 bits']]} lines={lines} />;
+  return (
+    <Pane
+      size={size}
+      title={`Walk of ${hex(address)}`}
+      note={[[whose ?? '10 + 10 + 12 bits']]}
+      lines={lines}
+    />
+  );
 }

@@ -1,10 +1,12 @@
 // Every key, bound and explained in one table. The help screen and the footer are made from it.
 
-import type { Controls } from '../../monitor/source.js';
+import type { Snapshot } from '../../monitor/snapshot.js';
+import type { Controls, Source } from '../../monitor/source.js';
 import { findProcess, move, selectRow } from './movement.js';
 import { SORTS } from './process-rows.js';
 import type { Scene } from './scene.js';
-import type { SortKey, View, ViewState } from './view-state.js';
+import { arrived, eventOnShow, goToFailure, inspectEvent, leap, readStory } from './travel.js';
+import type { Focus, SortKey, View, ViewState } from './view-state.js';
 
 /** What the screen asks of the program around it. */
 export interface Commands extends Partial<Controls> {
@@ -15,7 +17,7 @@ export interface Commands extends Partial<Controls> {
 
 /** All that a key can act on. */
 export interface Targets {
-  readonly run: Controls;
+  readonly run: Source;
   readonly program: Commands;
 }
 
@@ -25,16 +27,18 @@ export interface Binding {
   /** The footer shows its first word. */
   readonly label: string;
   readonly help: string;
-  /** Its word in the footer. */
-  readonly hint?: string;
+  /** Its word in the footer, or how to tell which word, if any, is of use now. */
+  readonly hint?: string | ((snapshot: Snapshot) => string | false | undefined);
   /** Where it works, if not everywhere. */
   readonly views?: readonly View[];
+  readonly focus?: Focus;
   /** Gives a command, or returns a change of the view. */
   act(scene: Scene, targets: Targets, key: string): Partial<ViewState> | undefined;
 }
 
 const MAIN: readonly View[] = ['overview', 'memory', 'logs'];
 const TABLE: readonly View[] = ['overview', 'memory'];
+const INSPECTING: readonly View[] = ['inspector', 'story'];
 
 function open({ state }: Scene, view: View): Partial<ViewState> {
   return { view, trail: [...state.trail, state.view] };
@@ -54,6 +58,31 @@ function command(give: (targets: Targets, key: string) => void): Binding['act'] 
   return (_scene, targets, key) => void give(targets, key);
 }
 
+/** A move in time, which may say why it fell short. */
+function travel(go: (run: Source, key: string, snapshot: Snapshot) => string | undefined): Binding['act'] {
+  return ({ snapshot }, { run }, key) => arrived(go(run, key, snapshot));
+}
+
+function stepForward(run: Source): undefined {
+  run.step();
+}
+
+/** There is something to step or play to. */
+function goesOn({ moment, past, phase }: Snapshot): boolean {
+  return phase !== 'finished' || (moment !== undefined && moment.event !== past?.last);
+}
+
+function moving({ moment, phase }: Snapshot): boolean {
+  return moment ? moment.playing : phase !== 'paused' && phase !== 'finished';
+}
+
+function askToKill({ selected, snapshot }: Scene): Partial<ViewState> {
+  if (snapshot.replay) return { notice: 'This is a recording: its processes cannot be killed.' };
+  if (snapshot.moment) return { notice: 'The past cannot be changed. Press n to return to now.' };
+  if (!selected || selected.ended) return { notice: 'Select a living process to kill.' };
+  return { prompt: { kind: 'kill', pid: selected.pid, name: selected.name } };
+}
+
 export const BINDINGS: readonly Binding[] = [
   {
     keys: ['?', 'h', 'f1'],
@@ -69,20 +98,83 @@ export const BINDINGS: readonly Binding[] = [
     help: 'Quit, leaving a summary. So does Ctrl-C, even while you type a filter.',
     act: command(({ program }, key) => program.quit(key === 'ctrl-c')),
   },
-  { keys: ['escape'], label: 'Esc', hint: 'back', help: 'Go back.', views: ['inspector', 'help'], act: back },
+  {
+    keys: ['escape'],
+    label: 'Esc',
+    hint: 'close',
+    help: 'Close the inspector, a story or this help.',
+    views: [...INSPECTING, 'help'],
+    act: back,
+  },
   {
     keys: [' '],
     label: 'Space',
-    hint: 'pause',
-    help: 'Pause the simulation itself, or resume it.',
-    act: command(({ run }) => run.togglePause()),
+    hint: (snapshot) => goesOn(snapshot) && (moving(snapshot) ? 'pause' : snapshot.moment ? 'play' : 'go on'),
+    help: 'Pause the simulation itself, or resume it. In the past: play forward, and carry on live at the end.',
+    act: travel((run) => void run.togglePause()),
+  },
+  {
+    keys: ['b'],
+    label: 'b',
+    hint: 'back',
+    help: 'Step back one kernel event. A live run pauses.',
+    act: travel((run) => run.jump(-1)),
   },
   {
     keys: ['s'],
     label: 's',
-    hint: 'step',
-    help: 'Step: pause, and let one more kernel event happen.',
-    act: command(({ run }) => run.step()),
+    hint: (snapshot) => goesOn(snapshot) && 'step',
+    help: 'Step forward one event. At the present: pause, and let one more happen.',
+    act: travel(stepForward),
+  },
+  {
+    keys: ['n', ']'],
+    label: 'n ]',
+    hint: ({ moment, replay }) => moment && (!replay || replay.following ? 'now' : 'end'),
+    help: 'Return to now, or go to the end of a recording.',
+    act: travel((run) => run.goTo('now')),
+  },
+  {
+    keys: ['f'],
+    label: 'f',
+    hint: ({ replay, moment }) => replay?.failure && replay.failure.event !== moment?.event && 'failure',
+    help: 'Under memtop check --show: go to the failure, and to the entry to blame.',
+    act: (scene, { run }) => goToFailure(scene, run),
+  },
+  {
+    keys: ['return'],
+    label: 'Enter',
+    hint: 'go there',
+    help: 'On a line of the event log: go to that moment.',
+    focus: 'events',
+    act: ({ state, snapshot }, { run }) => arrived(run.goTo(state.eventCursor ?? eventOnShow(snapshot))),
+  },
+  {
+    keys: ['return'],
+    label: 'Enter',
+    hint: 'inspect',
+    help: 'On a process: inspect its address space and page tables.',
+    views: TABLE,
+    act: (scene) => scene.selected && { ...open(scene, 'inspector'), selectedPid: scene.selected.pid },
+  },
+  {
+    keys: ['return'],
+    label: 'Enter',
+    hint: 'story',
+    help: "In the inspector: the page's story, from mapped to freed.",
+    views: ['inspector'],
+    act: (scene, { run }) => ({ ...open(scene, 'story'), ...readStory(scene, run.probe) }),
+  },
+  {
+    keys: ['return'],
+    label: 'Enter',
+    hint: 'go there',
+    help: 'On a line of a story: go to that moment.',
+    views: ['story'],
+    act: ({ state: { story } }, { run }) => {
+      const line = story?.lines[story.cursor];
+      return line && arrived(run.goTo(line.event));
+    },
   },
   {
     keys: ['a', ...'0123456789'],
@@ -96,24 +188,26 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['left', 'right'],
     label: 'Left/Right',
     hint: 'process',
-    help: 'In the inspector: the same address in the previous or next process.',
-    views: ['inspector'],
-    act: (scene, _targets, key) => selectRow(scene, key === 'left' ? -1 : 1),
+    help: 'In the inspector or a story: the same page in the previous or next process.',
+    views: INSPECTING,
+    act: (scene, { run }, key) => {
+      const { selectedPid } = selectRow(scene, key === 'left' ? -1 : 1);
+      return { selectedPid, ...(scene.state.view === 'story' && readStory(scene, run.probe, selectedPid)) };
+    },
+  },
+  {
+    keys: ['left', 'right'],
+    label: 'Left/Right',
+    help: 'Elsewhere: the same as b and s.',
+    views: MAIN,
+    act: travel((run, key) => (key === 'left' ? run.jump(-1) : stepForward(run))),
   },
   {
     keys: ['+', '=', '-', '_'],
     label: '+/-',
-    hint: 'speed',
+    hint: (snapshot) => (snapshot.moment ? moving(snapshot) : goesOn(snapshot)) && 'speed',
     help: 'Faster or slower, in kernel events per second, up to full speed.',
     act: command(({ run }, key) => run.changeSpeed('+='.includes(key) ? 1 : -1)),
-  },
-  {
-    keys: ['return'],
-    label: 'Enter',
-    hint: 'inspect',
-    help: "Inspect the selected process's address space and page tables.",
-    views: TABLE,
-    act: (scene) => scene.selected && { ...open(scene, 'inspector'), selectedPid: scene.selected.pid },
   },
   {
     keys: ['1', '2', '3'],
@@ -126,20 +220,63 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['k', 'f9'],
     label: 'k F9',
-    hint: 'kill',
+    hint: ({ moment, replay, phase }) => !moment && !replay && phase !== 'finished' && 'kill',
     help: 'Kill the selected process, after asking. Its frames return.',
     views: [...TABLE, 'inspector'],
-    act: ({ selected }) =>
-      selected && !selected.ended
-        ? { prompt: { kind: 'kill', pid: selected.pid, name: selected.name } }
-        : { notice: 'Select a living process to kill.' },
+    act: askToKill,
   },
   {
     keys: ['r'],
     label: 'r',
-    hint: 'rerun',
+    hint: ({ replay }) => !replay && 'rerun',
     help: 'Run the workload again, from its source as it is now.',
-    act: (_scene, { run }) => ({ notice: run.rerun(), tops: {} }),
+    act: (scene, { run }) => {
+      const refusal = run.rerun();
+      // A story is of the run that it was read from.
+      return { ...arrived(refusal), ...(!refusal && scene.state.view === 'story' && back(scene)) };
+    },
+  },
+  {
+    keys: ['p'],
+    label: 'p',
+    hint: ({ moment }) => moment?.label !== 'peak' && 'peak',
+    help: 'Go to the peak: the moment when the most frames were in use.',
+    act: travel((run) => run.goTo('peak')),
+  },
+  {
+    keys: ['g'],
+    label: 'g',
+    hint: 'go to',
+    help: 'Go to an event by its number.',
+    act: () => ({ prompt: { kind: 'event', text: '' } }),
+  },
+  {
+    keys: ['['],
+    label: '[',
+    hint: ({ moment }) => moment && 'start',
+    help: 'Go to the start, or to the oldest event that is still kept.',
+    act: travel((run) => run.goTo('start')),
+  },
+  {
+    keys: ['B', 'S'],
+    label: 'B/S',
+    help: 'Ten events back or forward.',
+    act: travel((run, key) => run.jump(key === 'B' ? -10 : 10)),
+  },
+  {
+    keys: ['<', '>'],
+    label: '</>',
+    hint: ({ moment }) => moment && 'leap',
+    help: 'A twentieth of the run back or forward.',
+    act: travel((run, key, snapshot) => run.jump(key === '<' ? -leap(snapshot) : leap(snapshot))),
+  },
+  {
+    keys: ['e'],
+    label: 'e',
+    hint: ({ moment }) => moment && "event's page",
+    help: 'Inspect the process and the page that the event on show is about.',
+    views: [...MAIN, ...INSPECTING],
+    act: inspectEvent,
   },
   {
     keys: ['tab', 'shift-tab'],
@@ -151,7 +288,7 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['up', 'down'],
     label: 'Up/Down',
-    help: 'Select a process or an entry, or scroll, in the pane with the focus.',
+    help: 'Select a process, an entry or an event, or scroll, in the pane with the focus.',
     act: (scene, _targets, key) => move(scene, key === 'up' ? -1 : 1, 'line'),
   },
   {
@@ -217,7 +354,7 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['ctrl-l'],
     label: 'Ctrl-L',
-    help: 'Draw the whole screen again.',
+    help: 'Draw the whole screen again. If a dropped connection leaves your terminal odd, type reset.',
     act: command(({ program }) => program.repaint()),
   },
   {
@@ -228,6 +365,12 @@ export const BINDINGS: readonly Binding[] = [
   },
 ];
 
-export function worksIn({ views }: Binding, view: View): boolean {
-  return views?.includes(view) ?? true;
+/** What the key does here: the first of its bindings that works in this view and pane. */
+export function bindingOf(key: string, { state, focus }: Scene): Binding | undefined {
+  return BINDINGS.find(
+    (binding) =>
+      binding.keys.includes(key) &&
+      (binding.views?.includes(state.view) ?? true) &&
+      (binding.focus ?? focus) === focus,
+  );
 }

@@ -3,7 +3,8 @@
 import type { Snapshot } from '../../monitor/snapshot.js';
 import type { Size } from '../draw/pane.js';
 import type { Theme } from '../draw/theme.js';
-import { logWindow, problemLog } from './log-window.js';
+import { fromHistory } from './changes.js';
+import { logWindow, problemLog, problemsOf } from './log-window.js';
 import type { View } from './view-state.js';
 
 export const MINIMUM: Size = { width: 70, height: 20 };
@@ -19,7 +20,9 @@ export type PaneName =
   | 'output'
   | 'events'
   | 'problems'
-  | 'lastEvent'
+  | 'timeline'
+  | 'timeStrip'
+  | 'eventLine'
   | 'inspector'
   | 'help';
 
@@ -27,7 +30,8 @@ export type PaneName =
 export type Layout = readonly (readonly { readonly name: PaneName; readonly size: Size }[])[];
 
 /** A height, and the row's panes with their widths. One height, and one width in each row, is `REST`. */
-type Plan = [height: number, ...panes: [PaneName, number][]][];
+type Plan = [height: number, ...panes: Panes][];
+type Panes = [name: PaneName, width: number][];
 const REST = -1;
 
 export function layOutScreen(view: View, screen: Size, snapshot: Snapshot, theme: Theme): Layout {
@@ -51,23 +55,37 @@ export function layOutScreen(view: View, screen: Size, snapshot: Snapshot, theme
   });
 }
 
-function planFor(view: View, { width, height }: Size, snapshot: Snapshot, theme: Theme): Plan {
-  const { system, problems, phase, speed } = snapshot;
+function planFor(view: View, body: Size, snapshot: Snapshot, theme: Theme): Plan {
+  if (view === 'help') return [[REST, ['help', REST]]];
+  const { past, moment, phase, speed } = snapshot;
+  const stripRows = past ? 1 : 0;
+  // While events can be followed by eye, the one on show has a line of its own.
+  const byEye =
+    moment || phase === 'paused' || String(phase) === 'stepping' || (speed && phase === 'running');
+  return [
+    ...panesFor(view, { ...body, height: body.height - stripRows }, snapshot, theme),
+    [stripRows, ['timeStrip', REST]],
+    [byEye ? 1 : 0, ['eventLine', REST]],
+  ];
+}
+
+function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme: Theme): Plan {
+  const { system, phase, replay } = snapshot;
+  const problems = problemsOf(snapshot);
   const half = width >> 1;
-  const logs: [PaneName, number][] = [
+  const logs: Panes = [
     ['output', REST],
     ['events', half],
-  ];
-  // While events can be followed by eye, the latest has a line of its own, in every view.
-  const lastEvent: Plan[number] = [
-    phase === 'paused' || (speed && phase === 'running') ? 1 : 0,
-    ['lastEvent', REST],
   ];
   const problemRows =
     problems.length && 2 + logWindow(problemLog(problems), 0, { width: width - 4, height }, theme).length;
 
-  if (view === 'help') return [[REST, ['help', REST]]];
-  if (view === 'inspector') return [[REST, ['inspector', REST]], lastEvent];
+  if (view === 'inspector' || view === 'story') {
+    return [
+      [REST, ['inspector', REST]],
+      [replay?.failure ? Math.min(problemRows, height >> 2) : 0, ['problems', REST]],
+    ];
+  }
   if (!system && problems.length > 0) {
     return [
       [REST, ['problems', REST]],
@@ -80,43 +98,44 @@ function planFor(view: View, { width, height }: Size, snapshot: Snapshot, theme:
       [REST, ...logs],
     ];
 
-  const graphs: [PaneName, number][] = [
-    ['usedGraph', REST],
-    ['faultGraph', half],
-  ];
+  // The graphs are of the last few seconds, so in the past the timeline takes their place.
+  const graphs = (each: number, first = each): Panes =>
+    fromHistory(snapshot)
+      ? [['timeline', first === REST ? REST : 2 * each]]
+      : [
+          ['usedGraph', first],
+          ['faultGraph', each],
+        ];
   if (view === 'memory') {
     return [
       [REST, ['map', REST]],
-      [Math.max(5, height >> 2), ...graphs],
+      [Math.max(5, height >> 2), ...graphs(half, REST)],
       [Math.max(6, height >> 2), ['processes', REST]],
-      lastEvent,
     ];
   }
 
   const meterRows = system?.swap ? (height >= 30 ? 10 : 8) : 7;
-  const meters: [PaneName, number][] = [
+  const meters: Panes = [
     ['frames', REST],
     ['faults', width < 100 ? half : 50],
   ];
-  const people: [PaneName, number][] = [['processes', REST]];
+  const people: Panes = [['processes', REST]];
   // In a deadlock, who waits on what matters more than who started whom.
   if (phase !== 'deadlocked' || width >= 120)
     people.push(['tree', width < 80 ? 19 : Math.max(23, width >> 2)]);
-  if (height < 34) {
+  if (height < 33) {
     const logRows = Math.floor((height - meterRows) * 0.4);
     const bottom: Plan[number] = problemRows
       ? [Math.min(problemRows, height - meterRows - 6), ['problems', REST]]
       : [logRows, ...logs];
-    return [[meterRows, ...meters], [REST, ...people], bottom, lastEvent];
+    return [[meterRows, ...meters], [REST, ...people], bottom];
   }
-  const quarter = width >> 2;
   const mapRows = problemRows && height < 50 ? 0 : Math.floor(height * 0.22);
   return [
     [meterRows, ...meters],
-    [mapRows, ['map', REST], ['usedGraph', quarter], ['faultGraph', quarter]],
+    [mapRows, ['map', REST], ...graphs(width >> 2)],
     [REST, ...people],
     [Math.min(problemRows, height >> 2), ['problems', REST]],
     [Math.floor(height * 0.22), ...logs],
-    lastEvent,
   ];
 }

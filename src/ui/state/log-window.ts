@@ -1,6 +1,6 @@
 // Which lines of a log fit in a pane, once they are made safe and wrapped.
 
-import type { Log, LogLine } from '../../monitor/snapshot.js';
+import type { Log, LogLine, Snapshot } from '../../monitor/snapshot.js';
 import type { Problem } from '../../runtime/summary.js';
 import { visible } from '../../text/visible.js';
 import type { Line } from '../draw/line.js';
@@ -36,6 +36,13 @@ export function logWindow(log: Log, top: number | undefined, room: Size, theme: 
     lines.push(...wrapped(log, number, room.width, theme));
   }
   return lines;
+}
+
+/** The run's problems, and the failure of a kernel under check. */
+export function problemsOf({ problems, replay }: Snapshot): readonly Problem[] {
+  const message = replay?.failure?.message;
+  if (message === undefined || problems.some((problem) => problem.message === message)) return problems;
+  return [...problems, { kind: 'audit', message }];
 }
 
 /** The latest first: it is the one that explains the state on the screen. */

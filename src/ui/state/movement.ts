@@ -2,14 +2,16 @@
 
 import { OFFSET_BITS, PAGE_DIR_ENTRIES, PAGE_SIZE } from '../../hardware/paging.js';
 import { inside } from '../draw/pane.js';
-import { lastPageTop, problemLog } from './log-window.js';
+import { lastPageTop, problemLog, problemsOf } from './log-window.js';
 import { familyRows, matches } from './process-rows.js';
 import type { Scene } from './scene.js';
+import { eventOnShow } from './travel.js';
 import type { ViewState } from './view-state.js';
 
 export type Stride = 'line' | 'page' | 'all';
 
 const INSPECTOR_PAGE = 16;
+const STORY_PAGE = 8;
 
 function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(value, most));
@@ -42,6 +44,13 @@ export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<V
         clamp((state.address >>> OFFSET_BITS) + pages, 0, (scene.selected?.limit ?? 0) - 1) * PAGE_SIZE,
     };
   }
+  if (focus === 'story') {
+    const { story } = state;
+    if (!story) return {};
+    return {
+      story: { ...story, cursor: clamp(story.cursor + distance(STORY_PAGE), 0, story.lines.length - 1) },
+    };
+  }
   const pane = scene.layout.flat().find(({ name }) => name === focus);
   if (!pane) return {};
   const room = inside(pane.size);
@@ -51,6 +60,16 @@ export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<V
     return selectRow({ rows, selected: scene.selected }, distance(room.height));
   }
 
+  if (focus === 'events') {
+    const { events, moment } = snapshot;
+    const to = clamp(
+      (state.eventCursor ?? eventOnShow(snapshot)) + distance(room.height - 1),
+      events.first + 1,
+      events.end,
+    );
+    return { eventCursor: to === events.end && !moment ? undefined : to };
+  }
+
   const scrolled = (top: number | undefined): Partial<ViewState> => ({
     tops: { ...state.tops, [focus]: top },
   });
@@ -58,7 +77,7 @@ export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<V
   // The help is made from the key table, which is made from this file. So the reducer finds its end.
   if (focus === 'help') return scrolled(Math.max(0, (state.tops.help ?? 0) + by));
 
-  const log = focus === 'problems' ? problemLog(snapshot.problems) : snapshot[focus];
+  const log = focus === 'problems' ? problemLog(problemsOf(snapshot)) : snapshot.output;
   const last = lastPageTop(log, room, theme);
   if (focus === 'problems') return scrolled(clamp((state.tops.problems ?? 0) + by, 0, last));
   const top = Math.max(log.first, clamp(state.tops[focus] ?? last, log.first, last) + by);

@@ -3,6 +3,7 @@
 import type { Controls } from '../../monitor/source.js';
 import { findProcess } from './movement.js';
 import type { Scene } from './scene.js';
+import { arrived } from './travel.js';
 import type { Prompt, ViewState } from './view-state.js';
 
 /** Pasted text arrives as one key, after this. */
@@ -32,12 +33,14 @@ export function answer(scene: Scene, prompt: Prompt, run: Controls, key: string)
       const text = edit(prompt.text, key);
       return { prompt: { ...prompt, text }, ...findProcess(scene, text, 0) };
     }
-    case 'address': {
+    case 'address':
+    case 'event': {
       if (key === 'escape' || (key === 'return' && prompt.text === '')) return CLOSE;
       if (key !== 'return') return { prompt: { ...prompt, text: edit(prompt.text, key) } };
-      const address = parseAddress(prompt.text);
-      if (address !== undefined) return { ...CLOSE, address };
-      return { ...CLOSE, notice: `"${prompt.text}" is not an address from 0 to 0xffffffff.` };
+      return {
+        ...CLOSE,
+        ...(prompt.kind === 'event' ? goToEvent(prompt.text, run) : goToAddress(prompt.text)),
+      };
     }
   }
 }
@@ -47,19 +50,22 @@ function edit(text: string, key: string): string {
   return [...text, ...typed(key)].slice(0, LONGEST_ANSWER).join('');
 }
 
-/** Of a paste, its first line. A key with a name types nothing. */
+/** A key with a name types nothing. */
 function typed(key: string): string {
-  if (!key.startsWith(PASTE)) return [...key].length === 1 ? key : '';
-  const [line] = key
-    .slice(PASTE.length)
-    .trimStart()
-    .split(/[\r\n]/, 1);
-  return line.slice(0, 2 * LONGEST_ANSWER).trimEnd();
+  if (key.startsWith(PASTE)) return key.slice(PASTE.length);
+  return [...key].length === 1 ? key : '';
 }
 
 /** Decimal, or hex if it starts with 0x or has a letter in it. */
-function parseAddress(text: string): number | undefined {
+function goToAddress(text: string): Partial<ViewState> {
   const digits = text.replace(/[\s_]/g, '');
-  const value = /^(\d+|0x[\da-f]+)$/i.test(digits) ? Number(digits) : Number(`0x${digits}`);
-  return value < 2 ** 32 ? value : undefined;
+  const address = /^(\d+|0x[\da-f]+)$/i.test(digits) ? Number(digits) : Number(`0x${digits}`);
+  return address < 2 ** 32 ? { address } : { notice: `"${text}" is not an address from 0 to 0xffffffff.` };
+}
+
+function goToEvent(text: string, run: Controls): Partial<ViewState> {
+  const digits = text.replace(/[\s_,]/g, '');
+  return /^\d+$/.test(digits)
+    ? arrived(run.goTo(Number(digits)))
+    : { notice: `"${text}" is not an event's number.` };
 }

@@ -2,7 +2,7 @@
 
 import { inside } from '../draw/pane.js';
 import { helpLines } from '../panes/help-text.js';
-import { BINDINGS, type Targets, worksIn } from './keys.js';
+import { BINDINGS, bindingOf, type Targets } from './keys.js';
 import { answer, PASTE, takes } from './prompts.js';
 import type { Scene } from './scene.js';
 import type { ViewState } from './view-state.js';
@@ -18,12 +18,12 @@ export function pressKey(scene: Scene, targets: Targets, key: string): ViewState
 }
 
 function act(scene: Scene, targets: Targets, key: string): Partial<ViewState> | undefined {
-  const bound = BINDINGS.filter(({ keys }) => keys.includes(key));
-  const binding = bound.find((one) => worksIn(one, scene.state.view));
+  const binding = bindingOf(key, scene);
   if (binding) return binding.act(scene, targets, key);
   if (scene.state.prompt) return undefined;
+  const elsewhere = BINDINGS.some(({ keys }) => keys.includes(key));
   const advice = scene.state.view === 'help' ? 'Esc or ? leaves the help.' : 'Press ? for the keys.';
-  return { notice: `${keyName(key)} does nothing${bound.length > 0 ? ' in this view' : ''}. ${advice}` };
+  return { notice: `${keyName(key)} does nothing${elsewhere ? ' in this view' : ''}. ${advice}` };
 }
 
 /** `x` in quotes, `F2`, `Ctrl-A`. */

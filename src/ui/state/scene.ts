@@ -6,7 +6,7 @@ import type { Size } from '../draw/pane.js';
 import type { Theme } from '../draw/theme.js';
 import { type Layout, layOutScreen } from './layout.js';
 import { processRows, type TreeRow } from './process-rows.js';
-import type { Focus, ViewState } from './view-state.js';
+import type { Focus, View, ViewState } from './view-state.js';
 
 export interface Scene {
   readonly snapshot: Snapshot;
@@ -28,16 +28,21 @@ const FOCUSABLE: readonly string[] = [
   'events',
   'help',
 ] satisfies Focus[];
+const WITHIN_INSPECTOR: Partial<Record<View, Focus[]>> = {
+  inspector: ['table', 'directory'],
+  story: ['story'],
+};
 
 export function sceneOf(snapshot: Snapshot, state: ViewState, screen: Size, theme: Theme): Scene {
   const layout = layOutScreen(state.view, screen, snapshot, theme);
   const processes = snapshot.system?.processes ?? [];
   const rows = processRows(processes, state);
-  const inspecting = state.view === 'inspector';
-  const names = layout.flat().map(({ name }) => name as Focus);
-  const focusable: Focus[] = inspecting
-    ? ['table', 'directory']
-    : names.filter((name) => FOCUSABLE.includes(name));
+  const inspecting = state.view === 'inspector' || state.view === 'story';
+  const panes = layout
+    .flat()
+    .map(({ name }) => name as Focus)
+    .filter((name) => FOCUSABLE.includes(name));
+  const focusable = [...(WITHIN_INSPECTOR[state.view] ?? []), ...panes];
   const focus = focusable.includes(state.focus) ? state.focus : focusable[0];
   // The filter is the table's alone.
   const choice = inspecting || focus === 'tree' ? processes : rows.map(({ process }) => process);

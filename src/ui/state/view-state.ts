@@ -1,16 +1,19 @@
-export type View = 'overview' | 'memory' | 'logs' | 'inspector' | 'help';
-export type Focus = 'processes' | 'tree' | 'output' | 'events' | 'problems' | 'directory' | 'table' | 'help';
+import type { Story } from '../../monitor/snapshot.js';
+
+export type View = 'overview' | 'memory' | 'logs' | 'inspector' | 'story' | 'help';
+export type Focus =
+  'processes' | 'tree' | 'output' | 'events' | 'problems' | 'directory' | 'table' | 'story' | 'help';
 export type SortKey = 'pid' | 'name' | 'state' | 'limit' | 'private' | 'shared' | 'faults';
 
 export type Prompt =
   | { readonly kind: 'filter' }
-  | { readonly kind: 'address' | 'search'; readonly text: string }
+  | { readonly kind: 'address' | 'search' | 'event'; readonly text: string }
   | { readonly kind: 'kill'; readonly pid: number; readonly name: string };
 
 /** All that the user has chosen. What the kernel is doing is in the Snapshot. */
 export interface ViewState {
   readonly view: View;
-  /** The views to go back to from the inspector and from help. */
+  /** The views to go back to from the inspector, a story and the help. */
   readonly trail: readonly View[];
   /** Where the view lacks that pane, its first pane has the focus. */
   readonly focus: Focus;
@@ -22,6 +25,10 @@ export interface ViewState {
   readonly prompt?: Prompt;
   /** The top line of each text that has been scrolled. A log that has not follows its end. */
   readonly tops: Partial<Record<Focus, number>>;
+  /** The event that the log's cursor has been moved to. Without one, it is on the event on show. */
+  readonly eventCursor?: number;
+  /** The story that was asked for last, and the line that its cursor is on. */
+  readonly story?: Story & { readonly cursor: number };
   /** The address that the inspector is on. */
   readonly address: number;
   /** Shown in place of the footer until the next key. */

@@ -7,15 +7,14 @@ import { lastPageTop, logWindow } from '../state/log-window.js';
 
 interface Props {
   readonly size: Size;
-  readonly title: string;
   readonly log: Log;
   /** The first line to show. Without one, the pane follows the log's end. */
   readonly top?: number;
   readonly focused: boolean;
 }
 
-/** The workload's output, or the kernel's events. */
-export function LogPane({ size, title, log, top, focused }: Props): ReactElement {
+/** What the workload has printed. */
+export function OutputPane({ size, log, top, focused }: Props): ReactElement {
   const theme = useContext(ThemeContext);
   const room = inside(size);
   const below = top === undefined ? 0 : lastPageTop(log, room, theme) - Math.max(top, log.first);
@@ -25,7 +24,7 @@ export function LogPane({ size, title, log, top, focused }: Props): ReactElement
   return (
     <Pane
       size={size}
-      title={title}
+      title="Output"
       focused={focused}
       note={note}
       footnote={footnote}

@@ -1,0 +1,65 @@
+import type { ReactElement } from 'react';
+import type { Inspection, PageUse } from '../../monitor/snapshot.js';
+import { plural } from '../../text/numbers.js';
+import { type Line, rowsOf, type Span } from '../draw/line.js';
+import { inside, Pane, type Size } from '../draw/pane.js';
+import { glyphsOf } from '../draw/theme.js';
+import type { Scene } from '../state/scene.js';
+
+interface Props {
+  readonly size: Size;
+  readonly title: string;
+  readonly scene: Scene;
+  readonly view: Inspection;
+  readonly page: number;
+}
+
+/** Every second row is for marks. */
+export function cellsIn(size: Size): number {
+  const { width, height } = inside(size);
+  return width * Math.max(1, height >> 1);
+}
+
+/** A process's pages. The cursor and what has changed are marked under their cells, and so hide none. */
+export function AddressSpacePane({ size, title, scene, view, page }: Props): ReactElement {
+  const glyphs = glyphsOf(scene.theme);
+  const { width } = inside(size);
+  const changed = new Set(view.changedCells);
+  const cursorCell = Math.floor(page / view.pagesPerCell);
+  const mark = (cell: number): Span => {
+    if (changed.has(cell)) return [cell === cursorCell ? '^' : glyphs.changed, 'changed'];
+    return cell === cursorCell ? ['^', 'key'] : [' '];
+  };
+  // Pages that the event took away are marked too, beyond the last cell.
+  const marked = Math.max(view.map.length, ...Array.from(changed, (cell) => cell + 1));
+  const cells = Array.from({ length: marked }, (_, cell) => view.map[cell] ?? 'none');
+  const marks = rowsOf(
+    cells.map((_, cell) => mark(cell)),
+    width,
+  );
+  const lines = rowsOf(
+    cells.map((use): Span => [glyphs[use], use]),
+    width,
+  ).flatMap((row, index) => [row, marks[index]]);
+
+  const uses: PageUse[] = scene.snapshot.system?.swap
+    ? ['private', 'shared', 'swapped', 'untouched']
+    : ['private', 'shared'];
+  const legend: Line = [
+    ...uses.flatMap((use): Line => [[glyphs[use], use], [` ${use}  `]]),
+    ['^', 'key'],
+    [` page ${page}`],
+    ...(changed.size > 0 ? ([['  '], [glyphs.changed, 'changed'], [' changed']] as const) : []),
+  ];
+  return (
+    <Pane
+      size={size}
+      title={title}
+      note={[
+        [`${scene.selected?.state ?? ''}, ${plural(view.limit, 'page')}, ${view.pagesPerCell} to a cell`],
+      ]}
+      footnote={legend}
+      lines={view.limit > 0 ? lines : [[['The heap is empty.', 'quiet']]]}
+    />
+  );
+}

@@ -1,0 +1,29 @@
+import type { ReactElement } from 'react';
+import { inside, Pane, type Size } from '../draw/pane.js';
+import type { Scene } from '../state/scene.js';
+import { type EventList, eventListLines } from './event-list.js';
+
+/** All that happens to one page of one process, before and after the moment on show. */
+export function StoryPane({ size, scene, page }: { size: Size; scene: Scene; page: number }): ReactElement {
+  const { state, snapshot, focus, theme } = scene;
+  const { lines = [], cursor = 0, cut = false } = state.story ?? {};
+  const list: EventList = {
+    first: 0,
+    end: lines.length,
+    item: (index) => lines[index],
+    centre: cursor,
+    cursor: focus === 'story',
+    onShow: snapshot.moment?.event,
+  };
+  const nothing = `Nothing ${cut ? 'that is still kept ' : ''}has happened to this page.`;
+  return (
+    <Pane
+      size={size}
+      title={`Story of page ${page}`}
+      focused={focus === 'story'}
+      note={cut ? [['its start is gone', 'warning']] : []}
+      footnote={lines.length > 0 ? [[`${cursor + 1} of ${lines.length}`]] : []}
+      lines={lines.length > 0 ? eventListLines(list, inside(size), theme) : [[[nothing, 'quiet']]]}
+    />
+  );
+}

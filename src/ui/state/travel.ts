@@ -1,0 +1,62 @@
+// Going to another moment, and to the place in memory that a moment is about.
+
+import { PAGE_SIZE } from '../../hardware/paging.js';
+import type { Probe, Snapshot } from '../../monitor/snapshot.js';
+import type { Controls } from '../../monitor/source.js';
+import type { Scene } from './scene.js';
+import { INITIAL_STATE, type ViewState } from './view-state.js';
+
+type Change = Partial<ViewState>;
+
+/** The number of the event that the screen shows, or of the latest. */
+export function eventOnShow({ moment, events }: Snapshot): number {
+  return moment?.event ?? events.end;
+}
+
+/** After a move in time the logs follow the moment again. `notice` is why the move fell short, if it did. */
+export function arrived(notice?: string): Change {
+  return { notice, tops: {}, eventCursor: undefined };
+}
+
+/** How far `<` and `>` go. */
+export function leap({ past }: Snapshot): number {
+  return Math.ceil((past?.last ?? 1) / 20);
+}
+
+function inspect({ view, trail, address }: ViewState, pid: number, page: number | undefined): Change {
+  return {
+    view: 'inspector',
+    trail: view === 'inspector' ? trail : view === 'story' ? trail.slice(0, -1) : [...trail, view],
+    selectedPid: pid,
+    address: page === undefined ? address : page * PAGE_SIZE,
+  };
+}
+
+export function inspectEvent({ state, snapshot: { moment } }: Scene): Change {
+  if (!moment) return { notice: 'Go to an event first: b steps back.' };
+  return inspect(state, moment.pid, moment.page);
+}
+
+function inspectFailure(state: ViewState, { replay }: Snapshot): Change {
+  const { pid, page, level = 'table' } = replay?.failure ?? {};
+  return pid === undefined || page === undefined ? {} : { ...inspect(state, pid, page), focus: level };
+}
+
+export function goToFailure({ state, snapshot }: Scene, run: Controls): Change {
+  const failure = snapshot.replay?.failure;
+  if (!failure) return { notice: 'Only a kernel that failed memtop check has a failure to go to.' };
+  return { ...arrived(run.goTo(failure.event)), ...inspectFailure(state, snapshot) };
+}
+
+/** A kernel that failed its check opens on the entry to blame. */
+export function firstState(snapshot: Snapshot): ViewState {
+  const atFailure = snapshot.replay?.failure?.event === eventOnShow(snapshot);
+  return { ...INITIAL_STATE, ...(atFailure && inspectFailure(INITIAL_STATE, snapshot)) };
+}
+
+/** The story of the inspector's page, with the cursor on the last thing to have happened to it. */
+export function readStory({ state, snapshot }: Scene, probe: Probe, pid = state.selectedPid ?? 0): Change {
+  const story = probe.story(pid, Math.floor(state.address / PAGE_SIZE));
+  const cursor = story.lines.findLastIndex(({ event }) => event <= eventOnShow(snapshot));
+  return { story: { ...story, cursor: Math.max(0, cursor) } };
+}
