@@ -1,9 +1,10 @@
 // Bundles the package into dist/. Bundled, memtop starts in a fraction of the time, and its threads get
 // plain JavaScript, which they need: loader hooks do not reach workers on Node.js 20.
 
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildCached } from './src/build/cached-bundle.js';
+import { licenceText } from './src/build/licences.js';
 
 /** Ink imports React's developer tools only where DEV is set, and they are not installed. */
 const withoutDevtools = {
@@ -56,13 +57,15 @@ const common = {
   lineLimit: 200,
   external: Object.keys(BUNDLES).map((name) => `#${name}`),
   logLevel: 'warning',
+  metafile: true,
 };
 
 rmSync('dist', { recursive: true, force: true });
-await Promise.all([
+const results = await Promise.all([
   // The library, for `import … from 'memtop'` outside a workload.
   build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist', format: 'esm' }),
   ...Object.entries(BUNDLES).map(([name, bundle]) =>
     buildCached(name, bundle, { ...common, ...bundle.options }),
   ),
 ]);
+writeFileSync('dist/third-party-licences.txt', licenceText(results.map(({ metafile }) => metafile)));
