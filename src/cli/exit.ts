@@ -11,19 +11,19 @@ export function statusAfter(signal: Signal): number {
   return 128 + SIGNALS[signal];
 }
 
-/** Returns how to give the signals their default action again. */
-export function onEndingSignal(handle: (signal: Signal) => void): () => void {
+export function onEndingSignal(handle: (signal: Signal) => void): void {
   for (const signal of ENDING_SIGNALS) process.on(signal, handle);
-  return () => {
-    for (const signal of ENDING_SIGNALS) process.off(signal, handle);
-  };
 }
 
-/** Ends at once, by the signal's default action. Windows cannot send one, so there it is just the status. */
+/** Gives them their default action again. Ink listens to them too. */
+export function releaseEndingSignals(): void {
+  for (const signal of ENDING_SIGNALS) process.removeAllListeners(signal);
+}
+
+/** Ends at once, by the signal's default action. Windows can send no signal but one that kills. */
 export function dieOf(signal: Signal): void {
-  if (process.platform === 'win32') exit(statusAfter(signal), true);
-  process.removeAllListeners(signal);
-  process.kill(process.pid, signal);
+  releaseEndingSignals();
+  process.kill(process.pid, process.platform === 'win32' ? 'SIGKILL' : signal);
 }
 
 /** Node waits for its threads before it exits, and would wait for ever on one that is `stuck`. */
@@ -32,8 +32,7 @@ export function exit(status: number, stuck: boolean): never {
     try {
       exitWithoutWaiting(status);
     } catch {
-      const signal = ENDING_SIGNALS.find((name) => statusAfter(name) === status) ?? 'SIGTERM';
-      process.removeAllListeners(signal).kill(process.pid, signal);
+      dieOf(ENDING_SIGNALS.find((signal) => statusAfter(signal) === status) ?? 'SIGTERM');
     }
   }
   process.exit(status);

@@ -6,7 +6,7 @@ import { isatty, ReadStream } from 'node:tty';
 import type { Source } from '../monitor/source.js';
 import type * as screen from '../ui/show.js';
 import type { Commands } from '../ui/state/keys.js';
-import { dieOf, exit, onEndingSignal, statusAfter } from './exit.js';
+import { dieOf, exit, onEndingSignal, releaseEndingSignals, statusAfter } from './exit.js';
 import type { Settings } from './flags.js';
 
 /** What the monitor shows: a live run, or a recording. */
@@ -60,10 +60,9 @@ export async function runInteractive(
 
   // Signals are caught only while memtop has the terminal. A job that is stopped, or waits to be in the
   // foreground, would never get to handle them, and `kill %1` could not end it.
-  let releaseSignals = (): void => {};
   const enter = (): void => {
     terminal.takeKeyboard();
-    releaseSignals = onEndingSignal((signal) => quit(statusAfter(signal)));
+    onEndingSignal((signal) => quit(statusAfter(signal)));
     process.on('SIGTSTP', suspend);
     terminal.enter();
   };
@@ -72,7 +71,7 @@ export async function runInteractive(
     if (!terminal.open || process.platform === 'win32') return;
     await terminal.leave();
     if (quitting) return;
-    releaseSignals();
+    releaseEndingSignals();
     // To the whole job, as the terminal would send it: under npx the shell is waiting for a parent.
     process.off('SIGTSTP', suspend).kill(0, 'SIGTSTP');
     enter();

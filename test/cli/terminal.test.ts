@@ -13,6 +13,7 @@ const PANES = /Frames[\s\S]*Faults[\s\S]*Processes[\s\S]*Tree[\s\S]*Output[\s\S]
 function expectRestored(terminal) {
   expect(terminal.buffer.type).toBe('normal');
   expect(terminal.emulator.modes.wraparoundMode).toBe(true);
+  expect(terminal.sent).toContain('\x1b[?2004l\x1b[?1049l');
   expect(terminal.sent.lastIndexOf('\x1b[?25h')).toBeGreaterThan(terminal.sent.lastIndexOf('\x1b[?25l'));
 }
 
@@ -138,7 +139,7 @@ test('escape sequences are shown as text, and wide characters keep to the border
 
 test.each([
   ['--ascii', ['--ascii'], {}],
-  ['a locale that is not UTF-8', [], { LC_ALL: 'C' }],
+  ['TERM=vt100', [], { TERM: 'vt100' }],
 ])('with %s every byte is ASCII', async (_why, flags, env) => {
   const terminal = monitor([...flags, workloadFile(`${HOSTILE} ${ENDLESS}`)], { env, cols: 120, rows: 40 });
   await terminal.shows(/2 spin +running/);

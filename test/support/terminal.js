@@ -27,12 +27,14 @@ export class TerminalSession extends EventEmitter {
   /** While this is a list, the emulator's answers collect in it, as on a stalled link. */
   heldAnswers = undefined;
 
-  constructor(command, args, { cols = 80, rows = 24, env = {}, cwd } = {}) {
+  /** With `roundTripMs`, all that goes to the program, keys and answers alike, takes that long. */
+  constructor(command, args, { cols = 80, rows = 24, env = {}, cwd, roundTripMs = 0 } = {}) {
     super();
+    this.roundTripMs = roundTripMs;
     const { NO_COLOR, LC_ALL, LC_CTYPE, ...inherited } = process.env;
     this.emulator = new xterm.Terminal({ cols, rows, allowProposedApi: true });
     this.pty = pty.spawn(command, args, {
-      name: 'xterm-256color',
+      name: env.TERM ?? 'xterm-256color',
       cols,
       rows,
       cwd,
@@ -70,7 +72,9 @@ export class TerminalSession extends EventEmitter {
   }
 
   type(keys) {
-    if (!this.exit) this.pty.write(keys);
+    const write = () => this.exit || this.pty.write(keys);
+    if (this.roundTripMs > 0) setTimeout(write, this.roundTripMs);
+    else write();
   }
 
   resize(cols, rows) {
