@@ -1,6 +1,5 @@
 // A session's threads as processes: killing them, and cleaning up after each that dies.
 
-import { setTimeout as delay } from 'node:timers/promises';
 import { Ending } from '../../history/events.js';
 import { Header } from '../../kernel/layout.js';
 import type { SwapOptions } from '../options.js';
@@ -8,10 +7,8 @@ import { buffersOf, type Introduction, identityOf, type ThreadMessage } from '..
 import type { Context } from './context.js';
 import { explainDeath, type Victim } from './deaths.js';
 import { HEAP_LIMIT_MIB, HeapWatch } from './heap-watch.js';
+import { waitForThreads } from './patience.js';
 import { type Death, Pool } from './pool.js';
-
-/** How long a stop waits for a thread that is stuck in a system call. */
-const STOP_PATIENCE_MS = 1000;
 
 export class Crew {
   /** A thread would not end, and will keep Node from exiting. */
@@ -83,7 +80,7 @@ export class Crew {
         this.onAllDead = resolve;
       });
       for (const slot of pool.slots) pool.terminate(slot);
-      await Promise.race([allDead, delay(STOP_PATIENCE_MS, undefined, { ref: false })]);
+      await waitForThreads(allDead, () => pool.slots.length);
     }
     for (const slot of pool.slots) {
       this.stuck = true;
