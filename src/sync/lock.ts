@@ -1,6 +1,8 @@
 // A futex lock in one shared word, for memtop's own short critical sections. It survives the death of
 // its holder, as a robust pthread mutex does: the next thread to get it is told to repair the damage.
 
+import { spinsOf } from './spin.js';
+
 const FREE = 0;
 const CONTENDED = 0x100;
 /** The bits of the word that name the holder. */
@@ -9,7 +11,7 @@ export const HOLDER = 0xff;
 export const ABANDONED = 0x200;
 
 /** About as long as going to sleep and waking would take. */
-const SPINS = 5000;
+const SPINS = spinsOf(5000);
 /** Sleepers look again this often, because a thread that dies wakes nobody. */
 const RECHECK_MS = 20;
 

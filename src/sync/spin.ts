@@ -1,8 +1,17 @@
 // Going to sleep and being woken costs some 40 µs, and another core often answers sooner. So a waiter
 // spins first: for a millisecond or so while every process has a core, and otherwise for a few µs.
 
-const SHORT_SPIN = 1000;
-const LONG_SPIN = 300_000;
+import { availableParallelism } from 'node:os';
+
+export const CORES = availableParallelism();
+
+/** On one core, whoever could end the wait cannot run until the waiter stops. */
+export function spinsOf(count: number): number {
+  return CORES > 1 ? count : 0;
+}
+
+const SHORT_SPIN = spinsOf(1000);
+const LONG_SPIN = spinsOf(300_000);
 /** Other programs may have taken the cores. So each long spin in vain makes the next ones rarer. */
 const MOST_SKIPPED = 63;
 let backOff = 0;

@@ -41,6 +41,9 @@ export enum Note {
   End = 480,
 }
 
+/** The last message of a thread that has retired. */
+export const RETIRED = 'retired';
+
 const RECORD_BYTES = 1024;
 const WORDS_BYTES = 64;
 
@@ -130,10 +133,15 @@ export class ThreadRecord {
     return Atomics.compareExchange(this.words, Word.Job, job, -job) === job;
   }
 
-  /** The thread is dead. Channels to it are useless, and the slot's next job gets a new one. */
+  /** The thread takes no more jobs. Channels to it are useless, and the slot's next job gets a new one. */
   retire(): void {
     Atomics.add(this.words, Word.Generation, 1);
     Atomics.store(this.words, Word.Started, 0);
+  }
+
+  /** The thread is dead, and its job with it. */
+  bury(): void {
+    this.retire();
     Atomics.store(this.words, Word.Done, Math.abs(this.job));
     Atomics.store(this.words, Word.Job, 0);
     this.activity = Activity.Idle;
@@ -177,8 +185,16 @@ export class ThreadRecord {
 
 export class ThreadTable {
   readonly slots: readonly ThreadRecord[];
+  /** One word that counts the times that a process has ended, or stopped to wait. */
+  readonly stops: Int32Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(PROCESS_MAX * RECORD_BYTES)) {
+  constructor(readonly buffer = new SharedArrayBuffer(PROCESS_MAX * RECORD_BYTES + 4)) {
     this.slots = Array.from({ length: PROCESS_MAX }, (_, slot) => new ThreadRecord(buffer, slot));
+    this.stops = new Int32Array(buffer, PROCESS_MAX * RECORD_BYTES, 1);
+  }
+
+  announceStop(): void {
+    Atomics.add(this.stops, 0, 1);
+    Atomics.notify(this.stops, 0);
   }
 }

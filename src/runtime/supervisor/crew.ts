@@ -14,7 +14,10 @@ export class Crew {
   /** A thread would not end, and will keep Node from exiting. */
   stuck = false;
   private readonly pool: Pool;
-  private readonly heapWatch = new HeapWatch((threadId) => this.onHeapExcess(threadId));
+  private readonly heapWatch = new HeapWatch({
+    has: (threadId) => this.pool.slotOf(threadId) !== undefined,
+    accuse: (threadId) => this.accuse(this.pool.slotOf(threadId) as number),
+  });
   /** Why a slot's thread is being terminated. */
   private readonly verdicts = new Map<number, Ending>();
   private readonly reapings = new Set<Promise<void>>();
@@ -27,15 +30,12 @@ export class Crew {
   ) {
     this.pool = new Pool(
       session.job,
+      session.shared.threads,
       { buffers: buffersOf(session.shared), overrides: { swap, policy, seed } },
       {
-        message: (message) => (message.type === 'introduce' ? this.introduce(message) : onMessage(message)),
+        message: onMessage,
         died: (slot, death) => this.onDeath(slot, death),
-        refused: (error) =>
-          session.fail({
-            kind: 'host',
-            message: `the host refused to start another thread (${error.message}); see \`ulimit -u\``,
-          }),
+        refused: (message) => session.fail({ kind: 'host', message }),
       },
     );
   }
@@ -74,6 +74,7 @@ export class Crew {
   /** Ends every thread, and the processes that they ran. */
   async dismiss(): Promise<void> {
     const { pool } = this;
+    pool.close();
     this.heapWatch.close();
     if (pool.slots.length > 0) {
       const allDead = new Promise<void>((resolve) => {
@@ -90,13 +91,6 @@ export class Crew {
     await Promise.all(this.reapings);
   }
 
-  private introduce(introduction: Introduction): void {
-    const thread = this.session.shared.threads.slots[introduction.slot];
-    if (this.session.stopping || thread.generation !== introduction.generation) return;
-    this.pool.introduce(introduction);
-    thread.announceMail();
-  }
-
   private onDeath(slot: number, death: Death): void {
     const { session } = this;
     const { active } = session.calls;
@@ -108,7 +102,7 @@ export class Crew {
     const problem = !expected && explainDeath(death, slot, victim, session);
     if (problem) session.report(problem);
 
-    session.shared.threads.slots[slot].retire();
+    session.shared.threads.slots[slot].bury();
     session.shared.output.lock.abandon(slot + 1);
     if (victim) session.output.flush(victim.pid);
     if (active) {
@@ -131,16 +125,16 @@ export class Crew {
     });
   }
 
-  private onHeapExcess(threadId: number): void {
+  private accuse(slot: number): () => void {
     const { session } = this;
-    const slot = this.pool.slotOf(threadId);
-    if (slot === undefined) return;
     const cause = `it ran out of memory: its JavaScript heap grew past ${HEAP_LIMIT_MIB} MiB`;
     const victim = this.processIn(slot);
-    if (victim && this.kill(victim.pid, Ending.Crashed)) {
-      session.report({ kind: 'crash', message: `${victim.title} crashed: ${cause}`, pid: victim.pid });
-    } else if (slot === 0 && !session.calls.active) {
-      session.fail({ kind: 'crash', message: `the top-level code crashed: ${cause}` });
-    }
+    return () => {
+      if (victim && this.kill(victim.pid, Ending.Crashed)) {
+        session.report({ kind: 'crash', message: `${victim.title} crashed: ${cause}`, pid: victim.pid });
+      } else if (slot === 0 && !session.calls.active) {
+        session.fail({ kind: 'crash', message: `the top-level code crashed: ${cause}` });
+      }
+    };
   }
 }

@@ -6,30 +6,43 @@
 
 import type { Session } from 'node:inspector';
 import { createRequire } from 'node:module';
+import { isMainThread } from 'node:worker_threads';
 
 export const HEAP_LIMIT_MIB = 512;
 const MIB = 2 ** 20;
 /** The threads are asked again each time the program has grown by this much. */
 const STEP = 128 * MIB;
 
+export interface HeapOwners {
+  /** The inspector shows every thread of the program, and some may be another's. */
+  has(threadId: number): boolean;
+  /** Returns what ends the code that the thread runs now, and not whatever it runs by then. */
+  accuse(threadId: number): () => void;
+}
+
+interface Reply {
+  readonly usedSize?: number;
+}
+
 export class HeapWatch {
   private lowWater = Number.POSITIVE_INFINITY;
   private inspector: Session | undefined;
-  /** Thread ids by the inspector's name for its link to them. */
-  private readonly threads = new Map<string, number>();
+  /** The threads that are not being examined: their ids, by the inspector's name for its link to them. */
+  private readonly links = new Map<string, number>();
+  private readonly answers = new Map<number, (reply: Reply | undefined) => void>();
+  private questions = 0;
 
-  constructor(private readonly onExcess: (threadId: number) => void) {}
+  constructor(private readonly owners: HeapOwners) {}
 
   check(): void {
-    const resident = process.memoryUsage.rss();
+    const resident = residentBytes();
+    if (resident === undefined) return;
     this.lowWater = Math.min(this.lowWater, resident);
     if (resident < HEAP_LIMIT_MIB * MIB || resident < this.lowWater + STEP || !process.features.inspector)
       return;
     this.lowWater = resident;
     if (!this.inspector) this.connect();
-    const message = JSON.stringify({ id: 1, method: 'Runtime.getHeapUsage' });
-    for (const sessionId of this.threads.keys())
-      this.inspector?.post('NodeWorker.sendMessageToWorker', { sessionId, message });
+    for (const link of this.links.keys()) void this.examine(link);
   }
 
   close(): void {
@@ -37,20 +50,66 @@ export class HeapWatch {
     this.inspector = undefined;
   }
 
+  private async examine(link: string): Promise<void> {
+    const threadId = this.links.get(link);
+    if (threadId === undefined || !this.owners.has(threadId)) return;
+    const isOver = async (): Promise<boolean> =>
+      ((await this.ask(link, 'Runtime.getHeapUsage'))?.usedSize ?? 0) > HEAP_LIMIT_MIB * MIB;
+
+    this.links.delete(link);
+    const convict = this.owners.accuse(threadId);
+    // Garbage does not count: it may be that of the thread's earlier processes. A collection that was
+    // under way keeps what was alive when it began, so it may take two.
+    for (let collections = 0; await isOver(); collections++) {
+      if (collections === 2) {
+        convict();
+        break;
+      }
+      // The call that is meant for this needs an event loop, but the end of a profile collects too.
+      void this.ask(link, 'HeapProfiler.startSampling', { samplingInterval: 2 ** 30 });
+      void this.ask(link, 'HeapProfiler.stopSampling');
+    }
+    this.links.set(link, threadId);
+  }
+
+  /** A thread answers in order, or never if it dies. */
+  private ask(sessionId: string, method: string, params?: object): Promise<Reply | undefined> {
+    const id = ++this.questions;
+    return new Promise((answer) => {
+      this.answers.set(id, answer);
+      const message = JSON.stringify({ id, method, params });
+      this.inspector?.post('NodeWorker.sendMessageToWorker', { sessionId, message });
+    });
+  }
+
   private connect(): void {
     const inspector: Session = new (createRequire(import.meta.url)('node:inspector').Session)();
-    inspector.connect();
-    inspector.on('NodeWorker.attachedToWorker', ({ params }) => {
-      this.threads.set(params.sessionId, Number(/\d+/.exec(params.workerInfo.title)?.[0]));
+    // Only the main thread's inspector knows of workers, and it knows of theirs too.
+    if (isMainThread) inspector.connect();
+    else inspector.connectToMainThread();
+    // The inspector may call these in the middle of any other code.
+    inspector.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
+      this.links.set(sessionId, Number(/\d+/.exec(workerInfo.title)?.[0]));
+      setImmediate(() => this.examine(sessionId));
     });
-    inspector.on('NodeWorker.detachedFromWorker', ({ params }) => this.threads.delete(params.sessionId));
+    inspector.on('NodeWorker.detachedFromWorker', ({ params }) => this.links.delete(params.sessionId));
     inspector.on('NodeWorker.receivedMessageFromWorker', ({ params }) => {
-      const threadId = this.threads.get(params.sessionId);
-      const used = JSON.parse(params.message).result?.usedSize;
-      // The inspector may call this in the middle of any other code.
-      if (threadId && used > HEAP_LIMIT_MIB * MIB) setImmediate(this.onExcess, threadId);
+      const { id, result } = JSON.parse(params.message);
+      setImmediate(() => {
+        this.answers.get(id)?.(result);
+        this.answers.delete(id);
+      });
     });
     inspector.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
     this.inspector = inspector;
+  }
+}
+
+/** Reading it takes a file descriptor, and there may be none left. */
+function residentBytes(): number | undefined {
+  try {
+    return process.memoryUsage.rss();
+  } catch {
+    return undefined;
   }
 }

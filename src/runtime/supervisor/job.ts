@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
+import { LoadError } from '../../loader/bundle.js';
 import { compile } from '../../loader/compile.js';
 import { displayPath, entryName, Positions } from '../../loader/positions.js';
+import { shortageFor } from './host-limits.js';
 
 /** Something for a session to run: a workload, or the replay of a trace. */
 export interface Job {
@@ -31,6 +33,9 @@ export function workloadJob(file: string, args: readonly string[], title = displ
     threadFile: builtFile('#workload-thread'),
     args,
     async load(onSource) {
+      // Short of descriptors, the compiler fails in ways that name no cause.
+      const shortage = shortageFor(0);
+      if (shortage) throw new LoadError(shortage);
       const program = await compile(file, onSource);
       const positions = new Positions(program.origins);
       return { payload: program, nameOf: (entry) => entryName(program, positions, entry) };

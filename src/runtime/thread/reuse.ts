@@ -3,24 +3,23 @@
 // in code that is yet to be optimised. A much shorter wait for the old thread avoids both.
 
 import type { Kernel } from '../../kernel/kernel.js';
-import { Header } from '../../kernel/layout.js';
 import { freeSlot } from '../../kernel/lifecycle.js';
 import { spinBriefly } from '../../sync/spin.js';
 import { Activity } from '../shared/thread-table.js';
 import type { Seat } from './seat.js';
 
 const PATIENCE_MS = 5;
-const RECHECK_MS = 0.05;
+/** Others that stop and go on again must not hold the parent up for long. */
+const MOST_WAITS = 4;
 
 /** Waits a moment if the next process would need a new thread, and one that is running might end. */
 export function awaitUsedThread(kernel: Kernel, seat: Seat): void {
-  const { header } = kernel;
-  const live = Atomics.load(header, Header.Live);
-  if (!isWorthWaiting(kernel, seat)) return;
-  const deadline = performance.now() + PATIENCE_MS;
-  spinBriefly(header, Header.Live, live, seat.hasCoreToSpare());
-  while (isWorthWaiting(kernel, seat) && performance.now() < deadline) {
-    Atomics.wait(header, Header.Live, header[Header.Live], RECHECK_MS);
+  const { stops } = seat.shared.threads;
+  for (let waits = 0; waits < MOST_WAITS; waits++) {
+    const seen = Atomics.load(stops, 0);
+    if (!isWorthWaiting(kernel, seat)) return;
+    spinBriefly(stops, 0, seen, seat.hasCoreToSpare());
+    if (Atomics.wait(stops, 0, seen, PATIENCE_MS) === 'timed-out') return;
   }
 }
 

@@ -1,7 +1,6 @@
 // A thread's place in the simulation. It runs one process at a time, is that process's link to the
 // supervisor, and tells the supervisor what the process is doing.
 
-import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { Ending } from '../../history/events.js';
@@ -13,6 +12,7 @@ import type { Process } from '../../kernel/process.js';
 import { fileDisk } from '../../kernel/swap/disk.js';
 import type { PagerOptions } from '../../kernel/swap/pager.js';
 import type { SyncObject, Waiter } from '../../sync/blocking.js';
+import { CORES } from '../../sync/spin.js';
 import { Pace } from '../shared/control.js';
 import type { Stream } from '../shared/output-ring.js';
 import {
@@ -23,7 +23,7 @@ import {
   type ThreadData,
   type ThreadMessage,
 } from '../shared/protocol.js';
-import { Activity, type ThreadRecord } from '../shared/thread-table.js';
+import { Activity, RETIRED, type ThreadRecord } from '../shared/thread-table.js';
 import { settleUnstartedChildren } from '../shared/unstarted.js';
 import { auditRun } from '../summary.js';
 
@@ -38,9 +38,10 @@ export interface Guest {
   nameOf(entry: number): string;
   /** Where the guest called into memtop, as text. */
   callSite(): string;
+  /** Clears away what a process has left on the thread. False if it cannot, and the thread must retire. */
+  tidy?(): boolean;
 }
 
-const CORES = availableParallelism();
 const NEWLINE = 10;
 const exitThread = process.exit.bind(process);
 
@@ -135,8 +136,11 @@ export class Seat implements Host, Waiter {
     const { pid } = this;
     if (this.lineIsOpen) this.shared.output.write(pid, 'stdout', new Uint8Array());
     this.lineIsOpen = false;
+    const isClean = this.guest.tidy?.() ?? true;
     this.beforeEvent();
     this.record.finish(this.identity);
+    // While the slot is still taken, so that no parent can send to this thread.
+    if (!isClean) this.record.retire();
     this.pid = 0;
     try {
       if (ending === Ending.Crashed) {
@@ -150,6 +154,11 @@ export class Seat implements Host, Waiter {
       this.send({ type: 'problem', problem: { kind: 'audit', message, pid } });
       exitThread(1);
     }
+    this.shared.threads.announceStop();
+    if (isClean) return;
+    // It waits to be terminated: to exit would run listeners that the workload may have left.
+    this.port.postMessage(RETIRED);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
   }
 
   /** `process.exit`: ends the calling process, or in top-level code the workload. */
@@ -200,6 +209,7 @@ export class Seat implements Host, Waiter {
   blocked(object: SyncObject): void {
     this.site = undefined;
     this.record.beginWait(object.title, object.holder());
+    this.shared.threads.announceStop();
   }
 
   stillBlocked(object: SyncObject): void {
@@ -210,6 +220,7 @@ export class Seat implements Host, Waiter {
 
   sleeping(): void {
     this.record.activity = Activity.Sleeping;
+    this.shared.threads.announceStop();
   }
 
   resumed(): void {

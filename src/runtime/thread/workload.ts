@@ -1,5 +1,6 @@
 // A compiled workload, set up on this thread.
 
+import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import * as api from '../../api.js';
 import { entryOf, Realm, unbound } from '../../fork/realm.js';
@@ -11,14 +12,9 @@ import { StackTraces } from '../../loader/stack-traces.js';
 import { current } from '../../sync/blocking.js';
 import { checkEntryPoint } from '../mem-mgr.js';
 import { Channels } from './channels.js';
-import {
-  callbackFinisher,
-  confineExit,
-  consoleResetter,
-  redirectInput,
-  redirectOutput,
-  refuseTimers,
-} from './node-globals.js';
+import { redirectFileOutput } from './file-output.js';
+import { MissingEventLoop } from './missing-event-loop.js';
+import { confineExit, consoleResetter, redirectInput, redirectOutput } from './node-globals.js';
 import { awaitUsedThread } from './reuse.js';
 import { type Guest, Seat } from './seat.js';
 
@@ -31,10 +27,13 @@ const memtop = {
 
 function load(specifier: string): object {
   if (specifier === 'memtop') return memtop;
-  if (isBuiltin(specifier)) return createRequire(import.meta.url)(specifier);
-  throw new Error(
-    `cannot load '${specifier}' while the workload runs: name it in an import, so that it is compiled in`,
-  );
+  if (!isBuiltin(specifier)) {
+    throw new Error(
+      `cannot load '${specifier}' while the workload runs: name it in an import, so that it is compiled in`,
+    );
+  }
+  // `fs.promises` is loaded, and given its stand-ins, when it is first read.
+  return /^(node:)?fs\/promises$/.test(specifier) ? fs.promises : createRequire(import.meta.url)(specifier);
 }
 
 export function callEntryPoint(entryPoint: EntryPoint, cpu: KernelCPU, processArg: unknown): void {
@@ -53,6 +52,8 @@ export class Workload implements Guest {
   private readonly stacks: StackTraces;
   private readonly realm: Realm;
   private readonly resetConsole: () => void;
+  /** Init's thread has a real one, between calls of `MemMgr`. */
+  private readonly eventLoop = this.seat.data.slot === 0 ? undefined : new MissingEventLoop();
 
   constructor(private readonly program: Program) {
     const { seat } = this;
@@ -61,9 +62,9 @@ export class Workload implements Guest {
     this.stacks = new StackTraces(program);
     this.stacks.install();
     redirectOutput(seat);
+    redirectFileOutput((stream, data) => seat.print(stream, data));
     redirectInput();
     confineExit(seat);
-    if (seat.data.slot !== 0) refuseTimers();
     this.resetConsole = consoleResetter(program.words);
 
     this.realm = new Realm(program, this.stacks, load, seat);
@@ -77,7 +78,7 @@ export class Workload implements Guest {
   /** For pooled threads: runs one process after another. */
   serve(): never {
     const { seat, realm } = this;
-    const finishCallbacks = callbackFinisher();
+    const eventLoop = this.eventLoop as MissingEventLoop;
     for (;;) {
       const parcel = this.channels.receive();
       const { run, kernel } = seat.joined as NonNullable<Seat['joined']>;
@@ -87,13 +88,23 @@ export class Workload implements Guest {
           callEntryPoint(entryPoint as EntryPoint, cpu, processArg);
         } finally {
           // Also after a crash, or they would run as part of the thread's next process.
-          finishCallbacks();
+          eventLoop.runCallbacks();
         }
+        eventLoop.refuseUnfinishedWork();
         if (process.exitCode) process.exit();
       });
+    }
+  }
+
+  tidy(): boolean {
+    // What init leaves behind is the top-level code's.
+    if (!this.eventLoop) return true;
+    try {
       if (process.exitCode) process.exitCode = 0;
-      realm.reset();
       this.resetConsole();
+      return this.realm.reset() && this.eventLoop.reset();
+    } catch {
+      return false;
     }
   }
 
