@@ -55,7 +55,12 @@ export async function buildCached(name, { entry, awaits, program }, common) {
   };
   const [result, starter] = await Promise.all([
     build(awaits ? awaiting(entry, options) : { ...options, entryPoints: [entry], format: 'cjs' }),
-    build({ ...options, entryPoints: ['src/boot/starter.ts'], format: 'iife', globalName: 'starter' }),
+    build({
+      ...options,
+      entryPoints: [`src/boot/${program ? 'program' : 'starter'}.ts`],
+      format: 'iife',
+      globalName: 'starter',
+    }),
   ]);
   const code = `(function (module, require, bundleFile, importLater) { 'use strict';
 const bundleUrl = require('node:url').pathToFileURL(bundleFile).href, bundleMeta = { url: bundleUrl };

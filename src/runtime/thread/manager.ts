@@ -12,6 +12,15 @@ import type { Run } from '../shared/protocol.js';
 import type { Seat } from './seat.js';
 import { callEntryPoint } from './workload.js';
 
+function allocateBlock(frames: number): SharedArrayBuffer {
+  try {
+    return new SharedArrayBuffer(frames * PAGE_SIZE);
+  } catch {
+    const size = `${Math.ceil((frames * PAGE_SIZE) / 2 ** 20)} MiB`;
+    throw new RangeError(`the host has no room for a block of ${frames} pages (${size}); see \`ulimit -v\``);
+  }
+}
+
 export function createManager(seat: Seat): (call: MemMgrCall) => void {
   let runs = 0;
   let pidBase = 0;
@@ -25,7 +34,7 @@ export function createManager(seat: Seat): (call: MemMgrCall) => void {
       );
     }
     const pristine = !block && (ownBlock?.byteLength ?? 0) < frames * PAGE_SIZE;
-    if (pristine) ownBlock = new SharedArrayBuffer(frames * PAGE_SIZE);
+    if (pristine) ownBlock = allocateBlock(frames);
 
     const { overrides } = seat.data;
     const pages = overrides.swap ?? options.swap ?? 0;
