@@ -14,9 +14,9 @@ import { type Job, workloadJob } from './runtime/supervisor/job.js';
 
 /** Returns false if this is no place for the monitor. */
 async function tryMonitor(job: Job, settings: Settings): Promise<boolean> {
-  if (settings.headless || !isatty(1) || process.env.TERM === 'dumb') return false;
-  const { openKeyboard, runInteractive } = await import('./cli/interactive.js');
-  const keyboard = openKeyboard();
+  if (settings.headless || !isatty(1)) return false;
+  const { keyboardForMonitor, runInteractive } = await import('./cli/interactive.js');
+  const keyboard = keyboardForMonitor();
   const { liveSubject } = await import('./cli/live.js');
   if (keyboard)
     await runInteractive((firstFrame) => liveSubject(job, settings, firstFrame), settings, keyboard);
@@ -60,7 +60,9 @@ function print(text: string): void {
 }
 
 /** These have flags of their own. Each is given the words that follow its name. */
-const SUBCOMMANDS: Record<string, (argv: string[]) => Promise<void>> = {};
+const SUBCOMMANDS: Record<string, (argv: string[]) => Promise<void>> = {
+  replay: async (argv) => (await import('./cli/replay.js')).replay(argv),
+};
 
 async function main(): Promise<void> {
   const argv = process.argv.slice(2);

@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
+import { HistoryError } from '../history/records.js';
 import type { Source } from '../monitor/source.js';
 import type * as screen from '../ui/show.js';
 import type { Commands } from '../ui/state/keys.js';
@@ -16,8 +17,9 @@ export interface Subject {
   close(ascii: boolean): Promise<{ text: string; exitCode: number; stuck: boolean }>;
 }
 
-/** Standard input may be a trace or a file. Undefined if there is no keyboard at all. */
-export function openKeyboard(): ReadStream | undefined {
+/** Undefined if this is no place for the monitor. Standard input may be a trace or a file. */
+export function keyboardForMonitor(): ReadStream | undefined {
+  if (!isatty(1) || process.env.TERM === 'dumb') return undefined;
   try {
     if (isatty(0)) return process.stdin;
     // A Windows console must be open for writing too, or its mode cannot be set.
@@ -54,6 +56,11 @@ export async function runInteractive(
     if (crashed) return;
     crashed = quitting = true;
     await terminal.leave().catch(() => {});
+    // A recording is unpacked as it is looked at, so only then may it turn out to be wrong.
+    if (error instanceof HistoryError) {
+      console.error(`memtop: ${error.message}`);
+      process.exit(2);
+    }
     console.error('memtop itself failed, which is a bug in it:', error);
     process.exit(1);
   };

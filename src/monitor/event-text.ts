@@ -22,7 +22,7 @@ export function describeEvent(event: KernelEvent, nameOf: (entry: number) => str
     case EventKind.Exit:
       return line(
         b === Ending.Exited ? 'plain' : 'bad',
-        `(${nameOf(a)}) ${ENDED_HOW[b as Ending]}, freeing ${plural(c, 'frame')}`,
+        `(${nameOf(a)}) ${ENDED_HOW[b as Ending] ?? 'ended'}, freeing ${plural(c, 'frame')}`,
       );
     case EventKind.Resize:
       return line(
@@ -69,8 +69,9 @@ export function describeEvent(event: KernelEvent, nameOf: (entry: number) => str
     case EventKind.Repair:
       return { tone: 'bad', text: 'a thread died in the kernel, which counted everything again' };
     case EventKind.Reference:
+      return line('quiet', 'made a reference');
     case EventKind.Step:
-      return line('plain', 'took a step');
+      return { tone: 'plain', text: nameOf(a) };
   }
 }
 

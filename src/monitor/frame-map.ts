@@ -1,36 +1,34 @@
 // Physical memory, scaled down to a pane. A cell looks at a few of its frames, never at all of them,
 // so the map of a 4 GiB block costs what that of a small one does.
 
-import { BIT_PRESENT, makeEntry } from '../hardware/paging.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { FrameKind } from '../kernel/layout.js';
-import type { Process } from '../kernel/process.js';
-import { anyTableHolding, tableHolding, tableOf } from '../kernel/tables.js';
-import type { FrameCounts, FrameMap, FrameUse } from './snapshot.js';
+import type { FrameCounts, FrameMap } from './snapshot.js';
+import type { Changes, Tables } from './tables.js';
 
 const SAMPLES = 8;
 
 export function readFrameMap(
-  kernel: Kernel,
+  tables: Tables,
   total: number,
   room: number,
   selectedPid: number | undefined,
+  changes?: Changes,
 ): FrameMap {
-  const { frames } = kernel;
   const framesPerCell = Math.ceil(total / room);
   const stride = Math.ceil(framesPerCell / SAMPLES);
-  const selected = kernel.liveProcesses().find(({ pid }) => pid === selectedPid);
-  const owns = selected ? ownership(kernel, selected) : (): boolean => false;
+  const selected = tables.spaces.find(({ pid }) => pid === selectedPid);
+  const owns = selected ? tables.framesOf(selected) : (): boolean => false;
+  const changed = new Set<number>();
+  for (const frame of changes?.frames ?? []) changed.add(Math.floor(frame / framesPerCell));
 
   const cells = Array.from({ length: Math.ceil(total / framesPerCell) }, (_, cell) => {
     const first = cell * framesPerCell;
     // The selected process's frame stands for the cell if there is one, and else any frame in use.
     let shown = first;
     for (let frame = first; frame < Math.min(first + framesPerCell, total); frame += stride) {
-      if (owns(frame)) return { use: frameUse(kernel, frame), selected: true };
-      if (frames.kind(shown) === FrameKind.Free) shown = frame;
+      if (owns(frame)) return { use: tables.roleOf(frame), selected: true, changed: changed.has(cell) };
+      if (tables.roleOf(shown) === 'free') shown = frame;
     }
-    return { use: frameUse(kernel, shown), selected: false };
+    return { use: tables.roleOf(shown), selected: false, changed: changed.has(cell) };
   });
   return { framesPerCell, cells };
 }
@@ -43,26 +41,4 @@ export function emptyFrameMap({ total, kernel }: FrameCounts, room: number): Fra
     selected: false,
   }));
   return { framesPerCell, cells };
-}
-
-function ownership(kernel: Kernel, process: Process): (frame: number) => boolean {
-  const structure = new Set([process.directory]);
-  for (let page = 0; page < process.limit; page += 1024) structure.add(tableOf(kernel, process, page));
-  structure.delete(0);
-  return (frame) => {
-    const kind = kernel.frames.kind(frame);
-    if (kind !== FrameKind.Data) return kind !== FrameKind.Free && structure.has(frame);
-    return tableHolding(kernel, process, kernel.frames.page(frame), makeEntry(frame, BIT_PRESENT)) !== 0;
-  };
-}
-
-function frameUse(kernel: Kernel, frame: number): FrameUse {
-  const { frames } = kernel;
-  const kind = frames.kind(frame);
-  if (kind === FrameKind.Free) return 'free';
-  if (kind === FrameKind.Kernel) return 'kernel';
-  if (kind !== FrameKind.Data) return 'tables';
-  if (frames.references(frame) > 1) return 'shared';
-  const table = anyTableHolding(kernel, frames.page(frame), makeEntry(frame, BIT_PRESENT));
-  return frames.references(table) > 1 ? 'shared' : 'private';
 }

@@ -1,50 +1,56 @@
-// One process's tables, entry by entry. This reads the words itself and never calls the processor's
-// walk, which would set REFERENCED.
+// One process's tables, entry by entry.
 
 import {
   BIT_PRESENT,
   BIT_SWAPPED,
   BIT_UNTOUCHED,
+  BIT_USER,
   BIT_WRITE,
-  firstWord,
   frameOf,
   OFFSET_BITS,
   PAGE_SIZE,
 } from '../hardware/paging.js';
-import type { Kernel } from '../kernel/kernel.js';
-import type { Process } from '../kernel/process.js';
-import { directoryEntryAt, entryAt, tableHolding, tableOf, tablesFor } from '../kernel/tables.js';
+import { tablesFor } from '../kernel/tables.js';
 import { plural } from '../text/numbers.js';
 import type { EntryInfo, Inspection, InspectionRequest, PageUse, Walk } from './snapshot.js';
+import { type Changes, directoryEntry, placeOf, type Space, type Tables, tableEntry } from './tables.js';
+
+interface Subject {
+  readonly tables: Tables;
+  readonly space: Space;
+  readonly changes: Changes | undefined;
+}
 
 export function readInspection(
-  kernel: Kernel,
+  tables: Tables,
   { pid, address, cells, rows }: InspectionRequest,
+  changes?: Changes,
 ): Inspection | undefined {
-  const process = kernel.liveProcesses().find((live) => live.pid === pid);
-  if (!process) return undefined;
-  const { limit } = process;
+  const space = tables.spaces.find((live) => live.pid === pid);
+  if (!space) return undefined;
+  const subject = { tables, space, changes };
+  const { limit } = space;
   const page = address >>> OFFSET_BITS;
   const firstOfTable = page & ~1023;
   const pagesPerCell = Math.max(1, Math.ceil(limit / cells));
   const entries =
-    tableOf(kernel, process, page) === 0
-      ? 0
-      : Math.max(Math.min(1024, limit - firstOfTable), (page & 1023) + 1);
+    directoryEntry(tables, space, page) & BIT_PRESENT
+      ? Math.max(Math.min(1024, limit - firstOfTable), (page & 1023) + 1)
+      : 0;
+  const changed = changes?.pagesOf(pid).filter((one) => one < limit) ?? [];
   return {
     limit,
-    directoryFrame: process.directory,
+    directoryFrame: space.directory,
     pagesPerCell,
     map: Array.from({ length: Math.ceil(limit / pagesPerCell) }, (_, cell) =>
-      pageUse(kernel, process, cell * pagesPerCell),
+      pageUse(subject, cell * pagesPerCell),
     ),
+    changedCells: [...new Set(changed.map((one) => Math.floor(one / pagesPerCell)))],
     directory: around(page >>> 10, Math.max(tablesFor(limit), (page >>> 10) + 1), rows).map((index) =>
-      directoryEntry(kernel, process, index << 10),
+      upperInfo(subject, index << 10),
     ),
-    table: around(page & 1023, entries, rows).map((index) =>
-      tableEntry(kernel, process, firstOfTable + index),
-    ),
-    walk: explainWalk(kernel, process, address),
+    table: around(page & 1023, entries, rows).map((index) => lowerInfo(subject, firstOfTable + index)),
+    walk: explainWalk(subject, address),
   };
 }
 
@@ -54,65 +60,66 @@ function around(centre: number, count: number, rows: number): number[] {
   return Array.from({ length: Math.min(rows, count) }, (_, row) => first + row);
 }
 
-function rawEntry(kernel: Kernel, process: Process, page: number): number {
-  const table = tableOf(kernel, process, page);
-  return table === 0 ? 0 : kernel.words[entryAt(table, page)];
-}
-
-function pageUse(kernel: Kernel, process: Process, page: number): PageUse {
-  const entry = rawEntry(kernel, process, page);
+function pageUse({ tables, space }: Subject, page: number): PageUse {
+  const entry = tableEntry(tables, space, page);
+  if (entry & BIT_PRESENT) return tables.roleOf(frameOf(entry)) === 'shared' ? 'shared' : 'private';
   if (entry & BIT_SWAPPED) return 'swapped';
-  if (entry & BIT_UNTOUCHED) return 'untouched';
-  if (!(entry & BIT_PRESENT)) return 'none';
-  const references = (frame: number): number => kernel.frames.references(frame);
-  return references(frameOf(entry)) > 1 || references(tableOf(kernel, process, page)) > 1
-    ? 'shared'
-    : 'private';
+  return entry & BIT_UNTOUCHED ? 'untouched' : 'none';
 }
 
-function others(kernel: Kernel, process: Process, shares: (other: Process) => boolean): number[] {
-  const sharers = kernel.liveProcesses().filter((other) => other !== process && shares(other));
+/** The other processes in which `read` finds what it finds in this one. */
+function sharersOf({ tables, space }: Subject, read: typeof tableEntry, page: number): number[] {
+  const place = placeOf(read(tables, space, page));
+  const shares = (other: Space): boolean => other !== space && placeOf(read(tables, other, page)) === place;
+  const sharers = place === 0 ? [] : tables.spaces.filter(shares);
   return sharers.map(({ pid }) => pid).sort((a, b) => a - b);
 }
 
-function directoryEntry(kernel: Kernel, process: Process, page: number): EntryInfo {
-  const raw = kernel.words[directoryEntryAt(process, page)];
-  const sharers =
-    raw === 0 ? [] : others(kernel, process, (other) => tableOf(kernel, other, page) === frameOf(raw));
+function upperInfo(subject: Subject, page: number): EntryInfo {
+  const { tables, space, changes } = subject;
+  const raw = directoryEntry(tables, space, page);
+  const sharers = sharersOf(subject, directoryEntry, page);
   return {
     index: page >>> 10,
     raw,
-    use: raw === 0 ? 'none' : sharers.length > 0 ? 'shared' : 'private',
+    was: changes?.directoryEntryWas(space.pid, page),
+    use: raw & BIT_PRESENT ? (sharers.length > 0 ? 'shared' : 'private') : 'none',
     sharers,
   };
 }
 
-function tableEntry(kernel: Kernel, process: Process, page: number): EntryInfo {
-  const raw = rawEntry(kernel, process, page);
-  const sharers =
-    raw === 0 ? [] : others(kernel, process, (other) => tableHolding(kernel, other, page, raw) !== 0);
-  return { index: page & 1023, raw, use: pageUse(kernel, process, page), sharers };
+function lowerInfo(subject: Subject, page: number): EntryInfo {
+  const { tables, space, changes } = subject;
+  return {
+    index: page & 1023,
+    raw: tableEntry(tables, space, page),
+    was: changes?.tableEntryWas(space.pid, page),
+    use: pageUse(subject, page),
+    sharers: sharersOf(subject, tableEntry, page),
+  };
 }
 
-function explainWalk(kernel: Kernel, process: Process, address: number): Walk {
+function explainWalk(subject: Subject, address: number): Walk {
   if (address % 4 !== 0) return { address, fault: 'any access fails: the address is not a multiple of 4' };
   const page = address >>> OFFSET_BITS;
-  const above = `above the limit of ${plural(process.limit, 'page')}`;
-  const upper = directoryEntry(kernel, process, page);
+  const { limit } = subject.space;
+  const side = `${page < limit ? 'though below' : 'above'} the limit of ${plural(limit, 'page')}`;
+  const upper = upperInfo(subject, page);
   if (upper.use === 'none')
-    return { address, directoryEntry: upper, fault: `any access faults: no table, ${above}` };
+    return { address, directoryEntry: upper, fault: `any access faults: no table, ${side}` };
 
-  const lower = tableEntry(kernel, process, page);
+  const lower = lowerInfo(subject, page);
   const steps = { address, directoryEntry: upper, tableEntry: lower };
-  if (lower.use === 'none') return { ...steps, fault: `any access faults: not present, ${above}` };
+  if (lower.use === 'none') return { ...steps, fault: `any access faults: not present, ${side}` };
   if (lower.use === 'untouched')
     return { ...steps, fault: 'any access faults: untouched, so it will get a frame of zeros' };
   if (lower.use === 'swapped')
     return { ...steps, fault: `any access faults: it will be read from swap slot ${frameOf(lower.raw)}` };
+  if (!(upper.raw & lower.raw & BIT_USER))
+    return { ...steps, fault: 'any access faults: an entry lacks USER' };
 
-  const offset = address % PAGE_SIZE;
-  const physical = frameOf(lower.raw) * PAGE_SIZE + offset;
-  const word = kernel.words[firstWord(frameOf(lower.raw)) + offset / 4] >>> 0;
+  const physical = frameOf(lower.raw) * PAGE_SIZE + (address % PAGE_SIZE);
+  const word = subject.tables.word(physical);
   const outcome = (what: string, { sharers }: EntryInfo): string =>
     `a write faults: ${sharers.length > 0 ? `the ${what} is shared, and will be copied` : `no W, but the ${what} has no sharer left and will be kept`}`;
   if (!(upper.raw & BIT_WRITE)) return { ...steps, physical, word, fault: outcome('table', upper) };

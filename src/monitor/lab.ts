@@ -1,96 +1,105 @@
-// What the screen holds on to: the current session and its monitor, and the commands that go back.
+// A live source for the screen: one run after another of the same job.
 
+import { UsageError } from '../runtime/find-workload.js';
 import type { Summary } from '../runtime/summary.js';
 import type { Job } from '../runtime/supervisor/job.js';
-import { Session, type SessionOptions } from '../runtime/supervisor/session.js';
+import type { Session, SessionOptions } from '../runtime/supervisor/session.js';
 import { Monitor } from './monitor.js';
-import type { Snapshot } from './snapshot.js';
+import { News } from './news.js';
+import type { Probe, Snapshot } from './snapshot.js';
 import type { Destination, Source } from './source.js';
 import { SourceWatcher } from './source-watcher.js';
+import { nextSpeed } from './speeds.js';
 
-/** In events per second. Above the last comes full speed. */
-const SPEEDS = [0.5, 1, 2, 5, 10, 20, 50, 100, 1000, 10000];
-/** From full speed, the first notch down is one that the eye can follow. */
-const FIRST_SLOW_SPEED = 100;
 /** How long a command takes to show in the block. */
 const SETTLE_MS = 25;
 
 export class Lab implements Source {
-  session!: Session;
-  probe!: Monitor;
+  private monitor: Monitor;
   private readonly watcher: SourceWatcher | undefined;
-  private readonly subscribers = new Set<() => void>();
+  private readonly news = new News();
   private restarting = false;
   private closed = false;
+  /** Going back pauses a run, which is no reason for the next to start paused. */
+  private pausedByKey = false;
 
   constructor(
     private readonly job: Job,
     private readonly options: SessionOptions,
     readonly watching: boolean,
   ) {
-    const complain = (message: string): void =>
-      this.probe.addOutput([{ pid: 0, stream: 'stderr', data: Buffer.from(`memtop: ${message}\n`) }]);
     this.watcher = watching
       ? new SourceWatcher(
           () => this.rerun(),
-          (message) => queueMicrotask(() => complain(message)),
+          (message) => queueMicrotask(() => this.monitor.say(`memtop: ${message}`)),
         )
       : undefined;
-    this.start(options.paused ?? false, options.speed);
+    this.monitor = this.start(options.paused ?? false, options.speed);
+  }
+
+  get session(): Session {
+    return this.monitor.session;
+  }
+
+  get probe(): Probe {
+    return this.monitor.probe;
   }
 
   poll(): Snapshot {
-    return this.probe.poll();
+    return this.monitor.poll();
   }
 
   subscribe(onNews: () => void): () => void {
-    this.subscribers.add(onNews);
-    return () => this.subscribers.delete(onNews);
+    return this.news.subscribe(onNews);
   }
 
   togglePause(): void {
-    this.steer(({ pacer }) => pacer.set(!pacer.paused, pacer.speed));
+    const wasPaused = this.session.pacer.paused;
+    this.steer(() => this.monitor.togglePause());
+    this.pausedByKey = !wasPaused;
   }
 
   step(): void {
-    this.steer(({ pacer }) => pacer.step());
+    this.pausedByKey ||= !this.session.pacer.paused;
+    this.steer(() => this.monitor.step());
   }
 
-  jump(_events: number): string | undefined {
-    return 'This run keeps no history.';
+  jump(steps: number): string | undefined {
+    return this.steer(() => this.monitor.jump(steps));
   }
 
-  goTo(_destination: Destination): string | undefined {
-    return 'This run keeps no history.';
+  goTo(destination: Destination): string | undefined {
+    return this.steer(() => this.monitor.goTo(destination));
   }
 
+  /** A finished session can be steered too: the next run starts at its pace. */
   changeSpeed(direction: 1 | -1): void {
-    this.steer(({ pacer }) => {
-      const { speed } = pacer;
-      if (speed === undefined) pacer.set(pacer.paused, direction < 0 ? FIRST_SLOW_SPEED : undefined);
-      else if (direction > 0)
-        pacer.set(
-          pacer.paused,
-          SPEEDS.find((notch) => notch > speed),
-        );
-      else pacer.set(pacer.paused, SPEEDS.findLast((notch) => notch < speed) ?? speed);
-    });
+    const { pacer } = this.session;
+    this.steer(() => pacer.set(pacer.paused, nextSpeed(pacer.speed, direction)));
   }
 
   kill(pid: number): boolean {
-    this.announceSoon();
-    return this.session.crew.kill(pid);
+    return this.steer(() => this.session.crew.kill(pid));
   }
 
   rerun(): string | undefined {
     if (this.job.runsOnce) return this.job.runsOnce;
     if (this.restarting) return undefined;
     this.restarting = true;
-    void this.session.stop().then(() => {
+    void this.monitor.close().then(() => {
       this.restarting = false;
       const { pacer } = this.session;
       pacer.close();
-      if (!this.closed) this.start(pacer.paused || (this.options.paused ?? false), pacer.speed);
+      if (this.closed) return;
+      this.pausedByKey &&= pacer.paused;
+      try {
+        this.monitor = this.start(this.pausedByKey || (this.options.paused ?? false), pacer.speed);
+      } catch (error) {
+        // The file to record in may have become something else since.
+        if (!(error instanceof UsageError)) throw error;
+        this.monitor.say(`memtop: ${error.message}`);
+        this.goTo('now');
+      }
     });
     return undefined;
   }
@@ -98,34 +107,22 @@ export class Lab implements Source {
   close(): Promise<Summary> {
     this.closed = true;
     this.watcher?.close();
-    return this.session.stop();
+    return this.monitor.close();
   }
 
-  private start(paused: boolean, speed: number | undefined): void {
-    this.session = new Session(
-      this.job,
-      { ...this.options, paused, speed, keepDeadlock: true },
-      {
-        output: (chunks) => this.probe.addOutput(chunks),
-        source: (path) => this.watcher?.add(path),
-      },
-    );
-    this.probe = new Monitor(this.session);
-    void this.session.done.then(() => this.announce());
-    this.announceSoon();
+  private start(paused: boolean, speed: number | undefined): Monitor {
+    const options = { ...this.options, paused, speed, keepDeadlock: true };
+    const monitor = new Monitor(this.job, options, (path) => this.watcher?.add(path));
+    void monitor.session.done.then(() => this.news.announce());
+    setTimeout(() => this.news.announce(), SETTLE_MS);
+    return monitor;
   }
 
-  /** A finished session can be steered too: the next run starts at its pace. */
-  private steer(change: (session: Session) => void): void {
-    change(this.session);
-    this.announceSoon();
-  }
-
-  private announceSoon(): void {
-    setTimeout(() => this.announce(), SETTLE_MS);
-  }
-
-  private announce(): void {
-    for (const onNews of this.subscribers) onNews();
+  /** A move in the past shows at once, and what a process does about a command a little later. */
+  private steer<T>(command: () => T): T {
+    const result = command();
+    if (this.monitor.isInThePast) this.news.announce();
+    setTimeout(() => this.news.announce(), SETTLE_MS);
+    return result;
   }
 }

@@ -1,147 +1,154 @@
-// Watches one session. It only reads, takes no lock, and is never waited for by a process.
+// One session under the monitor: its present, its past, and the moves between the two.
 
-import type { KernelEvent } from '../history/events.js';
-import type { OutputChunk } from '../runtime/shared/output-ring.js';
-import type { Session } from '../runtime/supervisor/session.js';
-import { BoundedLog } from './bounded-log.js';
-import { describeEvent } from './event-text.js';
-import { emptyFrameMap, readFrameMap } from './frame-map.js';
-import { readInspection } from './inspection.js';
-import { Rates } from './rates.js';
-import {
-  type FrameMap,
-  type Inspection,
-  type InspectionRequest,
-  type LogLine,
-  type Phase,
-  type Probe,
-  type Snapshot,
-  type Story,
-  type System,
-  totalFaults,
-} from './snapshot.js';
-import { endedSystem, readSystem } from './system.js';
+import { History } from '../history/history.js';
+import type { Job } from '../runtime/supervisor/job.js';
+import { linesOf } from '../runtime/supervisor/lines.js';
+import { Session, type SessionOptions } from '../runtime/supervisor/session.js';
+import { Archive, outputLine } from './past/archive.js';
+import type { Scene } from './past/scene.js';
+import { Present } from './present.js';
+import type { Probe, Snapshot } from './snapshot.js';
+import type { Destination } from './source.js';
+import { steadier } from './steady.js';
 
-const HISTORY_STEP_SECONDS = 0.5;
-const HISTORY_KEPT = 400;
-const LONGEST_LINE = 1000;
+export class Monitor {
+  readonly session: Session;
+  readonly probe: Probe;
+  private readonly history = new History();
+  private readonly archive: Archive;
+  private readonly present: Present;
+  private readonly steady = steadier();
+  /** What the last snapshot showed: an event of the past, or the present and what last changed in it. */
+  private shown: { event?: number; latest?: Scene } = {};
+  /** The event that the steps so far have asked for. One fault may cause several: an eviction, and a swap-in. */
+  private steppedTo: number | undefined;
 
-export class Monitor implements Probe {
-  private readonly events = new BoundedLog<KernelEvent>((event) =>
-    describeEvent(event, (entry) => this.session.nameOf(entry)),
-  );
-  private readonly output = new BoundedLog<LogLine>((line) => line);
-  private nextEvent = 0;
-  private system: System | undefined;
-  private run = { number: 0, rates: new Rates(0) };
-  private history: Snapshot['history'] = { used: [], faults: [] };
-  private historyStep = -1;
-  private last: { snapshot: Snapshot; fingerprint: string } | undefined;
+  constructor(job: Job, options: SessionOptions, onSource?: (path: string) => void) {
+    const { history } = this;
+    const session = new Session(job, { ...options, history }, { output(): void {}, source: onSource });
+    const present = new Present(session);
+    this.session = session;
+    this.present = present;
+    this.archive = new Archive(history, {
+      speed: () => session.pacer.speed,
+      arrived: () => this.setPaused(false),
+    });
+    const past = this.archive.probe(() => this.shown.event ?? history.last);
+    this.probe = {
+      ...past,
+      frameMap: (cells, pid) =>
+        this.shown.event
+          ? past.frameMap(cells, pid)
+          : present.frameMap(cells, pid, this.shown.latest?.changes),
+      inspect: (request) =>
+        this.shown.event ? past.inspect(request) : present.inspect(request, this.shown.latest?.changes),
+    };
+    void session.done.then(() => {
+      const { playhead } = this.archive;
+      // Whoever is stepping, or looking at the past, is left there.
+      if (playhead.event === undefined && !session.pacer.paused) playhead.rest();
+    });
+  }
 
-  constructor(private readonly session: Session) {}
-
-  addOutput(chunks: readonly OutputChunk[]): void {
-    this.output.add(linesOf(chunks));
+  get isInThePast(): boolean {
+    return this.archive.playhead.event !== undefined;
   }
 
   /** The same object as last time if nothing has changed, so that nothing is drawn. */
   poll(): Snapshot {
-    const { session } = this;
-    const { events, next } = session.shared.journal.eventsSince(this.nextEvent);
-    this.events.add(events, next - this.nextEvent - events.length);
-    this.nextEvent = next;
-    this.system = this.readSystem();
-    this.recordHistory();
+    const { session, archive, present, history } = this;
+    this.catchUp();
+    present.read();
+    const { event } = archive.playhead;
+    const { phase } = present;
+    const isStill = phase === 'paused' && event === undefined && history.last > 0;
+    this.shown = { event, latest: isStill ? archive.scenes.at(history.last) : undefined };
 
-    const snapshot: Snapshot = {
+    const unfinished = session.output.unfinished.flatMap(({ stream, data }) =>
+      linesOf(data).map((text) => outputLine({ text, stderr: stream === 'stderr' })),
+    );
+    const then = event === undefined ? undefined : archive.at(event);
+    return this.steady({
       title: session.job.title,
-      phase: this.phase(),
+      phase,
       elapsed: session.elapsed,
       speed: session.pacer.speed,
       progress: session.progress,
       interrupted: session.interrupted,
-      system: this.system,
-      history: this.history,
-      events: this.events.view(),
-      output: this.output.view(linesOf(session.output.unfinished)),
+      system: present.system,
+      change: this.shown.latest?.change,
+      past: archive.past,
+      history: present.graphs(then?.moment?.elapsed ?? session.elapsed),
+      events: archive.events,
+      output: archive.output(undefined, unfinished),
       problems: [...session.problems],
-    };
-    const fingerprint = snapshot.phase === 'running' ? '' : JSON.stringify(snapshot);
-    if (!fingerprint || fingerprint !== this.last?.fingerprint) this.last = { snapshot, fingerprint };
-    return this.last.snapshot;
+      ...then,
+    });
   }
 
-  frameMap(cells: number, selectedPid: number | undefined): FrameMap | undefined {
-    if (!this.system) return undefined;
-    const { frames } = this.system;
-    const live = this.session.calls.active?.visit((kernel) =>
-      readFrameMap(kernel, frames.total, cells, selectedPid),
-    );
-    return live ?? emptyFrameMap(frames, cells);
+  /** Puts memtop's own words in the output. */
+  say(text: string): void {
+    const { history } = this;
+    this.session.chronicle?.print([
+      { pid: 0, stream: 'stderr', data: Buffer.from(text), after: history.last },
+    ]);
   }
 
-  inspect(request: InspectionRequest): Inspection | undefined {
-    return this.session.calls.active?.visit((kernel) => readInspection(kernel, request));
+  togglePause(): void {
+    const { playhead } = this.archive;
+    this.catchUp();
+    this.steppedTo = undefined;
+    if (playhead.playing) playhead.stop();
+    else if (playhead.event !== undefined) playhead.play();
+    else this.setPaused(!this.session.pacer.standsStill);
   }
 
-  timeline(): number[] {
-    return [];
-  }
-
-  story(): Story {
-    return { lines: [], cut: true };
-  }
-
-  private phase(): Phase {
-    const { session } = this;
-    if (session.summary) return 'finished';
-    if (session.watchdog.deadlocked) return 'deadlocked';
-    if (session.pacer.paused) return 'paused';
-    return this.system ? 'running' : 'loading';
-  }
-
-  private readSystem(): System | undefined {
-    const { session } = this;
-    const { elapsed } = session;
-    const { active, ended: runs, lastSeconds } = session.calls;
-    if (!active) {
-      const last = runs.at(-1);
-      return last && endedSystem(session, runs.length, last, lastSeconds);
+  step(): void {
+    const { session, history, archive } = this;
+    this.catchUp();
+    if (archive.playhead.event !== undefined) {
+      archive.playhead.jump(1);
+    } else if (!session.summary) {
+      if (session.pacer.paused && !history.hasReferences)
+        this.steppedTo = Math.max(this.steppedTo ?? 0, history.last) + 1;
+      session.pacer.step();
     }
-    if (this.run.number !== active.run.number) {
-      this.run = { number: active.run.number, rates: new Rates(active.startedAt) };
-    }
-    return (
-      active.visit((kernel) => readSystem(session, active.run, kernel, this.run.rates.at(elapsed))) ??
-      this.system
-    );
   }
 
-  private recordHistory(): void {
-    const step = Math.floor(this.session.elapsed / HISTORY_STEP_SECONDS);
-    if (!this.system || !this.session.calls.active || step === this.historyStep) return;
-    this.historyStep = step;
-    const { frames, rates } = this.system;
-    this.history = {
-      used: [...this.history.used, frames.total - frames.free].slice(-HISTORY_KEPT),
-      faults: [...this.history.faults, totalFaults(rates)].slice(-HISTORY_KEPT),
-    };
+  jump(steps: number): string | undefined {
+    return this.travel(() => this.archive.playhead.jump(steps));
   }
-}
 
-function linesOf(chunks: readonly OutputChunk[]): LogLine[] {
-  return chunks.flatMap(({ stream, data }) => {
-    const texts = data
-      .toString()
-      .replace(/\r?\n$/, '')
-      .split(/\r?\n/);
-    const tone = stream === 'stderr' ? 'bad' : 'plain';
-    // A short slice of a string keeps the whole of it in memory, so a cut line is copied.
-    return texts.map(
-      (text): LogLine => ({
-        tone,
-        text: text.length > LONGEST_LINE ? `${[...text.slice(0, LONGEST_LINE)].join('')}...` : text,
-      }),
-    );
-  });
+  goTo(destination: Destination): string | undefined {
+    return this.travel(() => this.archive.playhead.goTo(destination));
+  }
+
+  /** Ends the session, and any playing. */
+  close(): Session['done'] {
+    this.archive.playhead.stop();
+    return this.session.stop();
+  }
+
+  private travel(move: () => string | undefined): string | undefined {
+    this.catchUp();
+    this.steppedTo = undefined;
+    const notice = move();
+    if (this.archive.playhead.event !== undefined) this.setPaused(true);
+    return notice;
+  }
+
+  /** A finished session is left as it is, because the next run starts at its pace. */
+  private setPaused(paused: boolean): void {
+    const { pacer, summary } = this.session;
+    if (!summary) pacer.set(paused, pacer.speed);
+  }
+
+  private catchUp(): void {
+    const { steppedTo, history } = this;
+    this.session.output.pump();
+    this.session.chronicle?.flush();
+    if (steppedTo === undefined || history.last <= steppedTo) return;
+    this.archive.playhead.goTo(steppedTo);
+    this.steppedTo = undefined;
+  }
 }

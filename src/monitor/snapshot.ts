@@ -1,10 +1,14 @@
 // What the screen is drawn from: plain data, with no way back to shared memory.
 
+import type { Failure } from '../history/blocks.js';
+import type { FrameUse } from '../history/census.js';
 import type { Problem, RunSummary } from '../runtime/summary.js';
 
+export type { FrameUse };
 export type Faults = RunSummary['faults'];
 
-export type Phase = 'loading' | 'running' | 'paused' | 'deadlocked' | 'finished';
+/** `stepping` is paused, but for a step whose event has not come yet. Until it does, processes run. */
+export type Phase = 'loading' | 'running' | 'paused' | 'stepping' | 'deadlocked' | 'finished';
 
 export interface FrameCounts {
   readonly total: number;
@@ -80,8 +84,17 @@ export interface System {
   readonly totals: RunSummary['processes'];
 }
 
+/** What an event changed. */
+export interface Change {
+  /** The process that caused it, or that it started, and the page that it concerned. */
+  readonly pid: number;
+  readonly page?: number;
+  /** The system just before it. */
+  readonly before?: System;
+}
+
 /** The moment just after an event. While a snapshot has one, its `system`, its `output` and the probe show that. */
-export interface Moment {
+export interface Moment extends Change {
   /** Counted from 1, so its words are `events.line(event - 1)`. */
   readonly event: number;
   /** What is special about it. A `failure` is where a kernel under check went wrong. */
@@ -90,11 +103,6 @@ export interface Moment {
   readonly playing: boolean;
   /** Seconds into the run, to within a tick of the supervisor. */
   readonly elapsed: number;
-  /** The process that caused the event, or that it started, and the page that it concerned. */
-  readonly pid: number;
-  readonly page?: number;
-  /** The system just before the event, to tell which figures it changed. */
-  readonly before?: System;
 }
 
 /** How much of a past there is. */
@@ -113,18 +121,14 @@ export interface Replay {
   /** False if the file ends before the run did. */
   readonly complete: boolean;
   /** For a kernel under check: where it went wrong, and the entry to blame if there is one. */
-  readonly failure?: {
-    readonly event: number;
-    readonly message: string;
-    readonly pid?: number;
-    readonly page?: number;
-    readonly level?: 'directory' | 'table';
-  };
+  readonly failure?: Failure;
 }
 
 export interface Snapshot {
   /** Absent at the present. `phase`, `elapsed`, `problems` and `events` are always of the whole run so far. */
   readonly moment?: Moment;
+  /** Only while paused at the present: the last event. The probe marks what that changed, as it does in the past. */
+  readonly change?: Change;
   /** Absent until the first event. */
   readonly past?: Past;
   readonly replay?: Replay;
@@ -143,8 +147,6 @@ export interface Snapshot {
   readonly output: Log;
   readonly problems: readonly Problem[];
 }
-
-export type FrameUse = 'kernel' | 'tables' | 'private' | 'shared' | 'free';
 
 export interface FrameMap {
   readonly framesPerCell: number;
@@ -218,6 +220,8 @@ export interface Probe {
   timeline(cells: number): readonly number[];
   /** Over the whole run, also after the moment on show. It reads much of the history: ask once for a key. */
   story(pid: number, page: number): Story;
+  /** The event in which a process that is listed as ended did end, if that is kept. Ask once for a key. */
+  endOf(pid: number): number | undefined;
 }
 
 /** Every page fault, whatever came of it. */

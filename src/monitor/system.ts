@@ -1,8 +1,7 @@
 // Reads a System out of the block, without the lock. The kernel may be in the middle of a change, so a
 // figure can be off for one frame; while the simulation is paused all are exact.
 
-import { Ending } from '../history/events.js';
-import type { EndedProcess } from '../kernel/journal/journal.js';
+import type { EndedProcess } from '../kernel/journal/endings.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { Header } from '../kernel/layout.js';
 import { usageOf } from '../kernel/usage.js';
@@ -11,13 +10,11 @@ import { Activity, Note } from '../runtime/shared/thread-table.js';
 import { faultsOf, figuresOf, type RunSummary } from '../runtime/summary.js';
 import { holderOf } from '../runtime/supervisor/doings.js';
 import type { Session } from '../runtime/supervisor/session.js';
+import { ENDED_STATES, ENDED_WHILE_RUNNING } from './endings.js';
 import { perSecond } from './rates.js';
 import type { Faults, ProcessInfo, ProcessState, System } from './snapshot.js';
 
-type RatesOf = (pid: number, faults: Faults) => Faults;
-
-/** While others still run, only this many of the ended stay listed. */
-const ENDED_WHILE_RUNNING = 12;
+export type RatesOf = (pid: number, faults: Faults) => Faults;
 
 const LIVE_STATES: Record<Activity, ProcessState> = {
   [Activity.Idle]: 'running',
@@ -26,13 +23,6 @@ const LIVE_STATES: Record<Activity, ProcessState> = {
   [Activity.Blocked]: 'blocked',
   [Activity.Sleeping]: 'sleeping',
   [Activity.Held]: 'paused',
-};
-
-const ENDED_STATES: Record<Ending, ProcessState> = {
-  [Ending.Exited]: 'exited',
-  [Ending.Crashed]: 'crashed',
-  [Ending.Killed]: 'killed',
-  [Ending.Stopped]: 'stopped',
 };
 
 export function readSystem(session: Session, run: Run, kernel: Kernel, ratesOf: RatesOf): System {
@@ -152,8 +142,8 @@ function readEnded(session: Session, most: number): ProcessInfo[] {
       rates,
     };
   };
-  return session.shared.journal
-    .recentEndings()
+  return session.shared.journal.endings
+    .recent()
     .slice(-most)
     .map(describe)
     .sort((a, b) => a.pid - b.pid);

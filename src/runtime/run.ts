@@ -15,6 +15,8 @@ export interface RunOptions extends SwapOptions {
   readonly timeout?: number;
   /** Audits the kernel during the run, not only at its end. */
   readonly audit?: boolean;
+  /** Also writes the whole run to this file, for `memtop replay`. A file that is no recording is not overwritten. */
+  readonly record?: string | URL;
   /** Takes the workload's output, in whole lines. Without it, that goes to stdout and stderr. */
   readonly onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
 }
@@ -25,11 +27,24 @@ export interface RunOptions extends SwapOptions {
  * with what `onOutput` throws.
  */
 export async function run(file: string | URL, options: RunOptions = {}): Promise<Summary> {
-  checkOptionNames('run', options, ['args', 'timeout', 'audit', 'onOutput', 'swap', 'policy', 'seed']);
+  checkOptionNames('run', options, [
+    'args',
+    'timeout',
+    'audit',
+    'onOutput',
+    'record',
+    'swap',
+    'policy',
+    'seed',
+  ]);
   checkSwapOptions(options);
   const { args = [], timeout, onOutput } = options;
   if (timeout !== undefined && !(timeout > 0)) {
     throw new RangeError(`options.timeout must be a number of seconds above 0, but is ${timeout}`);
+  }
+  const record = options.record instanceof URL ? fileURLToPath(options.record) : options.record;
+  if (record !== undefined && (typeof record !== 'string' || record === '')) {
+    throw new TypeError('options.record must be the name of a file to write');
   }
   const job = workloadJob(findWorkload(file instanceof URL ? fileURLToPath(file) : file), args);
 
@@ -48,7 +63,7 @@ export async function run(file: string | URL, options: RunOptions = {}): Promise
       }
     },
   };
-  const session = new Session(job, options, listener);
+  const session = new Session(job, { ...options, record }, listener);
   const summary = await session.done;
   await streams.flushed();
   if (thrown.length > 0) throw thrown[0];

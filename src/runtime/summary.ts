@@ -54,8 +54,8 @@ export interface RunSummary {
 
 /** Something that went wrong, with a message that names the process and the cause. */
 export interface Problem {
-  /** All kinds but `'swap'` make the run fail. More may be added. */
-  readonly kind: 'load' | 'crash' | 'deadlock' | 'audit' | 'timeout' | 'host' | 'swap';
+  /** All kinds but `'swap'` and `'record'` make the run fail. More may be added. */
+  readonly kind: 'load' | 'crash' | 'deadlock' | 'audit' | 'timeout' | 'host' | 'swap' | 'record';
   readonly message: string;
   /** The process, where it concerns one. */
   readonly pid?: number;
@@ -77,7 +77,7 @@ export function exitCodeFor(problems: readonly Problem[]): number {
   const has = (kind: Problem['kind']): boolean => problems.some((problem) => problem.kind === kind);
   if (has('load')) return 2;
   if (has('timeout')) return 124;
-  return problems.some(({ kind }) => kind !== 'swap') ? 1 : 0;
+  return problems.some(({ kind }) => kind !== 'swap' && kind !== 'record') ? 1 : 0;
 }
 
 /** @internal */

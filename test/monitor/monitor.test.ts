@@ -54,7 +54,7 @@ test('the inspector tells a walk or why it faults, and changes no bit', async ()
   const { session, monitor } = await settled(FORKED);
   const block = Buffer.from(session.calls.active.run.machine.block);
   const before = Buffer.from(block);
-  const walk = (address) => monitor.inspect(request(2, address)).walk;
+  const walk = (address) => monitor.probe.inspect(request(2, address)).walk;
 
   expect(walk(4096)).toMatchObject({
     physical: 17 * 4096,
@@ -71,10 +71,10 @@ test('the inspector tells a walk or why it faults, and changes no bit', async ()
   expect(walk(2).fault).toContain('not a multiple of 4');
   expect(walk(10 * 4096).fault).toContain('not present, above the limit of 10 pages');
   expect(walk(2 ** 32 - 4).fault).toContain('no table');
-  expect(monitor.inspect(request(2, 0)).map).toEqual(['shared', 'private', ...Array(8).fill('shared')]);
-  expect(monitor.inspect(request(3, 0))).toBeUndefined();
+  expect(monitor.probe.inspect(request(2, 0)).map).toEqual(['shared', 'private', ...Array(8).fill('shared')]);
+  expect(monitor.probe.inspect(request(3, 0))).toBeUndefined();
 
-  const { cells } = monitor.frameMap(64, 2);
+  const { cells } = monitor.probe.frameMap(64, 2);
   const own = cells.flatMap(({ selected }, frame) => (selected ? [frame] : []));
   expect(own).toEqual([5, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17]);
   expect([0, 3, 5, 6, 18].map((frame) => cells[frame].use)).toEqual([
@@ -97,7 +97,7 @@ test('with swap, pages show where they are', async () => {
   const { swap, processes } = snapshot.system;
   expect(swap).toEqual({ pages: 64, used: 11, policy: 'fifo' });
   expect(processes[1]).toMatchObject({ private: 0, shared: 9, swapped: 11 });
-  const { map, walk } = monitor.inspect(request(2, 0));
+  const { map, walk } = monitor.probe.inspect(request(2, 0));
   expect([map[0], map[19], map[20]]).toEqual(['swapped', 'shared', 'untouched']);
   expect(walk).toMatchObject({ fault: expect.stringContaining('swap slot 0'), tableEntry: { sharers: [1] } });
   expect(textOf(snapshot.events)).toContain('pid 1 swapped out page 0: frame 5 to slot 0');
@@ -113,7 +113,7 @@ test.each([
       for (let n = 0; ; n++) { cpu.ReadInt((n % ${pages}) * 4096); cpu.WriteInt(0, n) } });`),
     { swap },
   );
-  const word = () => monitor.inspect(request(1, 0))?.walk.word;
+  const word = () => monitor.probe.inspect(request(1, 0))?.walk.word;
   await until(() => word() > 10_000);
   session.pacer.set(true, undefined);
   await until((snapshot) => states(snapshot) === 'paused');
@@ -164,20 +164,4 @@ test('killing a deadlocked process lets the monitor go on', async () => {
     exitCode: 1,
     runs: [{ frames: { leaked: 0 }, processes: { killed: 1 } }],
   });
-});
-
-test('the logs are bounded, and count what they drop', async () => {
-  const { session, monitor } = watch(
-    workloadFile(
-      'MemMgr((cpu) => { for (let n = 1; n <= 9000; n++) { cpu.SetMemLimit(n % 2); console.log(n) } });',
-    ),
-  );
-  await session.done;
-  const { events, output, system } = monitor.poll();
-  expect([events.first, events.end, output.first, output.end]).toEqual([7002, 9002, 7000, 9000]);
-  expect([output.line(7000).text, events.line(9001).text]).toEqual([
-    '7001',
-    expect.stringContaining('exited'),
-  ]);
-  expect(system.processes).toMatchObject([{ pid: 1, ended: true, state: 'exited' }]);
 });

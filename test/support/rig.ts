@@ -36,7 +36,17 @@ export class Rig {
   processes = new Map();
 
   /** Unless it is `pristine`, the block starts out full of garbage. */
-  constructor(frames, { swap = 0, policy = 'clock', seed = 1, pristine = false } = {}) {
+  constructor(
+    frames,
+    {
+      swap = 0,
+      policy = 'clock',
+      seed = 1,
+      pristine = false,
+      journal = new Journal(),
+      onBoot = () => {},
+    } = {},
+  ) {
     const block = new SharedArrayBuffer(frames * PAGE);
     if (!pristine) Buffer.from(block).fill('garbage');
     this.machine = createMachine(
@@ -44,8 +54,9 @@ export class Rig {
       frames,
       swap ? { pages: swap, policy, seed, dataFrames: frames } : undefined,
     );
-    this.kernel = openKernel(this.machine, new Journal(), 1, { disk: this.disk });
+    this.kernel = openKernel(this.machine, journal, 1, { disk: this.disk });
     this.kernel.boot(pristine);
+    onBoot(this.kernel);
     this.init = this.adopt(createInit(this.kernel, 0));
   }
 

@@ -1,15 +1,12 @@
 import { onTestFinished } from 'vitest';
 import { Monitor } from '../../src/monitor/monitor.ts';
 import { workloadJob } from '../../src/runtime/supervisor/job.ts';
-import { Session } from '../../src/runtime/supervisor/session.ts';
 
 /** A session with a monitor on it, stopped when the test ends. */
 export function watch(file, options = {}, args = []) {
-  const session = new Session(workloadJob(file, args), options, {
-    output: (chunks) => monitor.addOutput(chunks),
-  });
-  const monitor = new Monitor(session);
-  onTestFinished(() => session.stop());
+  const monitor = new Monitor(workloadJob(file, args), options);
+  const { session } = monitor;
+  onTestFinished(() => monitor.close());
 
   /** Polls, as the screen does, until the snapshot satisfies `holds`. */
   async function until(holds) {

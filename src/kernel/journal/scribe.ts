@@ -2,20 +2,28 @@ import { type Ending, EventKind } from '../../history/events.js';
 import type { Kernel, Witness } from '../kernel.js';
 import type { Process } from '../process.js';
 import { usageOf } from '../usage.js';
+import { Effects } from './effects.js';
 import type { Journal } from './journal.js';
 
+/** The kernel's witness: it writes what it hears into the journal. */
 export class Scribe implements Witness {
+  private readonly effects: Effects | undefined;
+
   constructor(
     private readonly kernel: Kernel,
     private readonly journal: Journal,
-  ) {}
+  ) {
+    this.effects = journal.ring && new Effects(kernel, journal.ring);
+  }
 
   log(kind: EventKind, pid: number, a: number, b: number, c: number): void {
-    if (kind === EventKind.Spawn && pid === 0) this.journal.forgetEndings();
-    this.journal.log(kind, pid, a, b, c);
+    if (kind === EventKind.Spawn && pid === 0) this.journal.endings.forget();
+    this.effects?.log(kind, pid, a, b, c);
   }
 
   farewell(process: Process, ending: Ending): void {
-    this.journal.recordEnding(process, ending, usageOf(this.kernel, process));
+    const usage = usageOf(this.kernel, process);
+    this.journal.endings.add(process, ending, usage);
+    if (this.effects) this.effects.lastUsage = usage;
   }
 }

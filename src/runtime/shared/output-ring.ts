@@ -11,6 +11,8 @@ export interface OutputChunk {
   readonly pid: number;
   readonly stream: Stream;
   readonly data: Buffer;
+  /** How many kernel events came before it, modulo 2^32. It places the output in the history. */
+  readonly after: number;
 }
 
 enum Word {
@@ -21,8 +23,8 @@ enum Word {
 
 const CONTROL_BYTES = 16;
 const CAPACITY = 1 << 17;
-/** A record is the pid, the length and stream, and the data padded to 8 bytes. */
-const HEADER = 8;
+/** A record is the pid, the length and stream, the count of events, and the data padded to 16 bytes. */
+const HEADER = 16;
 
 export class OutputRing {
   readonly lock: Lock;
@@ -31,6 +33,7 @@ export class OutputRing {
 
   constructor(
     holder: number,
+    private readonly countEvents: () => number,
     readonly buffer = new SharedArrayBuffer(CONTROL_BYTES + CAPACITY),
   ) {
     this.words = new Int32Array(buffer, 0, CONTROL_BYTES / 4);
@@ -65,7 +68,12 @@ export class OutputRing {
       const length = tag >>> 2;
       const data = Buffer.from(bytes.subarray(at + HEADER, at + HEADER + length));
       if (!(tag & 2))
-        chunks.push({ pid: bytes.readInt32LE(at), stream: tag & 1 ? 'stderr' : 'stdout', data });
+        chunks.push({
+          pid: bytes.readInt32LE(at),
+          stream: tag & 1 ? 'stderr' : 'stdout',
+          data,
+          after: bytes.readInt32LE(at + 8),
+        });
       tail = (tail + recordSize(length)) | 0;
     }
     Atomics.store(words, Word.Tail, head);
@@ -87,6 +95,7 @@ export class OutputRing {
     const isPadding = length === 0 && data.length > 0;
     bytes.writeInt32LE(pid, at);
     bytes.writeInt32LE((length << 2) | (isPadding ? 2 : 0) | (stream === 'stderr' ? 1 : 0), at + 4);
+    bytes.writeInt32LE(this.countEvents(), at + 8);
     bytes.set(data.subarray(0, length), at + HEADER);
     Atomics.store(words, Word.Head, head + recordSize(length));
     return length;
@@ -94,5 +103,5 @@ export class OutputRing {
 }
 
 function recordSize(length: number): number {
-  return HEADER + ((length + 7) & ~7);
+  return HEADER + ((length + 15) & ~15);
 }

@@ -22,12 +22,16 @@ export interface Shared {
   readonly journal: Journal;
 }
 
-export function openShared(holder: number, buffers?: SharedBuffers): Shared {
+export function openShared(
+  holder: number,
+  buffers?: SharedBuffers,
+  journal = new Journal(buffers?.journal),
+): Shared {
   return {
     control: new Control(buffers?.control),
     threads: new ThreadTable(buffers?.threads),
-    output: new OutputRing(holder, buffers?.output),
-    journal: new Journal(buffers?.journal),
+    output: new OutputRing(holder, () => journal.ring?.events ?? 0, buffers?.output),
+    journal,
   };
 }
 
@@ -76,4 +80,6 @@ export type ThreadMessage =
   | { readonly type: 'progress'; readonly text: string }
   /** What to leave in the scrollback in place of the usual figures. */
   | { readonly type: 'report'; readonly text: string }
+  /** For the history, if one is kept: see `History.extras`. */
+  | { readonly type: 'note'; readonly key: string; readonly value: unknown }
   | Introduction;

@@ -3,6 +3,7 @@
 import type { Run, Shared } from '../shared/protocol.js';
 import type { RunSummary } from '../summary.js';
 import { ActiveRun } from './active-run.js';
+import type { Chronicle } from './chronicle.js';
 import type { Stopwatch } from './stopwatch.js';
 
 export class Calls {
@@ -14,14 +15,18 @@ export class Calls {
   constructor(
     private readonly shared: Shared,
     private readonly stopwatch: Stopwatch,
+    private readonly chronicle: Chronicle | undefined,
   ) {}
 
   begin(run: Run): void {
     this.active = new ActiveRun(run, this.shared, this.stopwatch.read());
+    const policy = run.machine.swap?.policy;
+    if (policy) this.chronicle?.note({ type: 'policy', call: run.number, policy });
   }
 
   end(summary: RunSummary | undefined): void {
     if (summary) this.ended.push(summary);
+    if (summary) this.chronicle?.note({ type: 'summary', run: summary });
     if (this.active) this.lastSeconds = this.stopwatch.read() - this.active.startedAt;
     this.active = undefined;
   }

@@ -60,7 +60,7 @@ function describeHolder(pid: number, scene: Scene | undefined): string {
   if (pid < 0 || !scene) return 'a process of an earlier MemMgr call, which ended without unlocking it';
   const live = scene.kernel.liveProcesses().find((process) => process.pid === pid);
   if (live) return `process ${pid} (${scene.nameOf(live.entry)})`;
-  const ended = scene.journal.recentEndings().find((process) => process.pid === pid);
+  const ended = scene.journal.endings.recent().find((process) => process.pid === pid);
   const name = ended ? ` (${scene.nameOf(ended.entry)})` : '';
   return `process ${pid}${name}, which ${ended ? ENDED_HOW[ended.ending] : 'ended'} without unlocking it`;
 }

@@ -22,8 +22,7 @@ export class LineAssembler {
         const parts = this.held.get(key)?.parts;
         this.held.delete(key);
         ready.push({
-          pid,
-          stream,
+          ...chunk,
           data: parts ? Buffer.concat([...parts, data.subarray(0, end)]) : data.subarray(0, end),
         });
       }
@@ -52,4 +51,11 @@ export class LineAssembler {
     }
     return ready;
   }
+}
+
+export function linesOf(data: Buffer): string[] {
+  return data
+    .toString()
+    .replace(/\r?\n$/, '')
+    .split(/\r?\n/);
 }

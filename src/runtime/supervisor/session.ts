@@ -13,6 +13,7 @@ import {
 import { Activity } from '../shared/thread-table.js';
 import { exitCodeFor, type Problem, type Summary } from '../summary.js';
 import { Calls } from './calls.js';
+import { Chronicle, type ChronicleOptions } from './chronicle.js';
 import type { Context } from './context.js';
 import { Crew } from './crew.js';
 import type { Job, LoadedJob } from './job.js';
@@ -21,11 +22,9 @@ import { Pacer } from './pacer.js';
 import { Stopwatch } from './stopwatch.js';
 import { Watchdog, type WatchdogOptions } from './watchdog.js';
 
-export interface SessionOptions extends SwapOptions, WatchdogOptions {
+export interface SessionOptions extends SwapOptions, WatchdogOptions, ChronicleOptions {
   readonly paused?: boolean;
   readonly speed?: number;
-  /** The file to record the run in. */
-  readonly record?: string;
 }
 
 export interface Listener extends OutputSink {
@@ -37,10 +36,14 @@ const TICK_MS = 40;
 const CRASHES_KEPT = 100;
 
 export class Session implements Context {
-  readonly shared: Shared = openShared(SUPERVISOR);
-  readonly pacer = new Pacer(this.shared.control);
-  readonly stopwatch = new Stopwatch(() => !this.pacer.standsStill && !this.watchdog.deadlocked);
-  readonly calls = new Calls(this.shared, this.stopwatch);
+  /** Only where there is a history to keep. */
+  readonly chronicle: Chronicle | undefined;
+  readonly shared: Shared;
+  readonly pacer: Pacer;
+  readonly stopwatch = new Stopwatch(
+    () => !this.stopping && !this.pacer.standsStill && !this.watchdog.deadlocked,
+  );
+  readonly calls: Calls;
   readonly output: OutputPump;
   readonly watchdog: Watchdog;
   readonly crew: Crew;
@@ -52,10 +55,11 @@ export class Session implements Context {
   stopping = false;
   interrupted = false;
 
-  private readonly ticker = setInterval(() => this.tick(), TICK_MS);
+  private readonly ticker: NodeJS.Timeout;
   private loaded: LoadedJob | undefined;
   private resolveDone: (summary: Summary) => void = () => {};
 
+  /** Throws a UsageError if it is to record in a file that cannot or must not be written. */
   constructor(
     readonly job: Job,
     options: SessionOptions,
@@ -64,11 +68,24 @@ export class Session implements Context {
     this.done = new Promise((resolve) => {
       this.resolveDone = resolve;
     });
+    const chronicle =
+      options.history || options.record !== undefined ? new Chronicle(this, options) : undefined;
+    this.chronicle = chronicle;
+    this.shared = openShared(SUPERVISOR, undefined, chronicle?.journal);
+    this.calls = new Calls(this.shared, this.stopwatch, chronicle);
+    this.pacer = new Pacer(this.shared.control);
     this.pacer.set(options.paused ?? false, options.speed);
     this.shared.threads.slots[0].activity = Activity.Running;
-    this.output = new OutputPump(this.shared.output, listener);
+    this.output = new OutputPump(this.shared.output, {
+      isBusy: () => listener.isBusy?.() ?? false,
+      output(chunks): void {
+        chronicle?.print(chunks);
+        listener.output(chunks);
+      },
+    });
     this.watchdog = new Watchdog(this, options);
     this.crew = new Crew(this, options, (message) => this.onMessage(message));
+    this.ticker = setInterval(() => this.tick(), TICK_MS);
     this.crew.warmUp();
     void this.load();
   }
@@ -98,6 +115,7 @@ export class Session implements Context {
     if (problem.kind === 'swap' && this.problems.some(({ message }) => message === problem.message)) return;
     this.output.pump();
     this.problems.push(problem);
+    this.chronicle?.problem(problem);
     this.listener.problem?.(problem);
   }
 
@@ -109,6 +127,7 @@ export class Session implements Context {
 
   finish(): void {
     if (this.stopping) return;
+    this.stopwatch.read();
     this.stopping = true;
     clearInterval(this.ticker);
     this.pacer.close();
@@ -136,6 +155,9 @@ export class Session implements Context {
       case 'progress':
         this.progress = message.text;
         break;
+      case 'note':
+        this.chronicle?.note({ type: 'extra', key: message.key, value: message.value });
+        break;
       case 'report':
         this.ownReport = message.text;
         break;
@@ -148,6 +170,7 @@ export class Session implements Context {
   private tick(): void {
     const elapsed = this.stopwatch.read();
     this.output.pump();
+    this.chronicle?.tick();
     // Again at each tick, because a process may have refilled a line just as it was flushed.
     if (this.pacer.paused) this.calls.active?.flushTlbs();
     this.watchdog.check(elapsed);
@@ -163,6 +186,7 @@ export class Session implements Context {
     this.output.close();
 
     const exitCode = exitCodeFor(problems);
+    await this.chronicle?.close(exitCode, this.interrupted);
     this.summary = { ok: exitCode === 0 && !this.interrupted, exitCode, runs: calls.ended, problems };
     this.resolveDone(this.summary);
   }

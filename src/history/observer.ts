@@ -1,0 +1,93 @@
+// The history of a kernel that logs nothing: after each step its tables are compared with those before.
+
+import { BIT_PRESENT, MAX_PAGES, PAGE_DIR_ENTRIES } from '../hardware/paging.js';
+import type { BlockSink, Failure } from './blocks.js';
+import { Census } from './census.js';
+import { Ending, EventKind } from './events.js';
+import { Recorder } from './recorder.js';
+import { Op, putEntries, UNRECORDED } from './records.js';
+
+export interface Sighted {
+  readonly pid: number;
+  /** 0 for init. */
+  readonly parent: number;
+  readonly name: string;
+  /** The frame of its page directory. */
+  readonly directory: number;
+  readonly limit: number;
+}
+
+export interface Sighting {
+  /** What was done, and by whom, to which page if to one. */
+  readonly text: string;
+  readonly pid: number;
+  readonly page?: number;
+  /** All that live after it. */
+  readonly processes: readonly Sighted[];
+  /** The 1024 entries of a directory or table, or undefined if they could not be read. */
+  read(frame: number): Int32Array | Uint32Array | undefined;
+}
+
+export class Observer {
+  private readonly texts: string[] = [];
+  private readonly recorder: Recorder;
+
+  constructor(sinks: readonly BlockSink[], title: string) {
+    this.recorder = new Recorder(sinks, (number) => this.texts[number]);
+    this.recorder.note({ type: 'start', title, foreign: true });
+  }
+
+  /** A `MemMgr` call begins. */
+  boot(frames: number): void {
+    this.recorder.put(Op.Boot, frames, 0, 0, frames, 0);
+  }
+
+  step({ text, pid, page = -1, processes, read }: Sighting): void {
+    const { recorder } = this;
+    const { state } = recorder;
+    const before = new Census(state.clone());
+    for (const gone of [...state.processes.values()]) {
+      if (processes.some((process) => process.pid === gone.pid)) continue;
+      const usage = before.usageOf(gone);
+      recorder.put(Op.Ended, gone.pid, Ending.Exited, usage.private, usage.shared, 0);
+    }
+    const tables = new Set<number>();
+    for (const { pid, parent, name, directory, limit } of processes) {
+      // A broken kernel may say anything.
+      const [frame, pages] = [directory & (MAX_PAGES - 1), Math.min(limit >>> 0, MAX_PAGES)];
+      recorder.put(Op.Process, pid, parent, this.numberOf(name), frame, pages);
+      this.compare(frame, read);
+      for (const table of state.tablesOf(frame)) tables.add(table);
+    }
+    for (const table of tables) this.compare(table, read);
+    const used = state.frames - new Census(state).counts.free;
+    recorder.put(EventKind.Step, pid, this.numberOf(text), page, 0, used);
+  }
+
+  print(text: string): void {
+    this.recorder.print(this.recorder.events, false, text);
+  }
+
+  /** Ends the history. A failure is put at the last step. */
+  close(failure?: Omit<Failure, 'event'>): void {
+    const { recorder } = this;
+    if (failure) recorder.note({ type: 'failure', ...failure, event: recorder.events });
+    recorder.note({ type: 'end', exitCode: failure ? 1 : 0, interrupted: false, seconds: 0 });
+  }
+
+  private numberOf(text: string): number {
+    const known = this.texts.indexOf(text);
+    return known >= 0 ? known : this.texts.push(text) - 1;
+  }
+
+  /** What an absent entry holds is its kernel's own business, and is recorded as 0. */
+  private compare(frame: number, read: Sighting['read']): void {
+    const { recorder } = this;
+    const raw = (frame < recorder.state.frames && read(frame)) || new Int32Array(PAGE_DIR_ENTRIES);
+    const now = Int32Array.from(raw, (entry) => (entry & BIT_PRESENT ? entry & ~UNRECORDED : 0));
+    const then = recorder.state.table(frame);
+    const differs = (entry: number, index: number): boolean => entry !== then[index];
+    const first = now.findIndex(differs);
+    if (first >= 0) putEntries(recorder, frame, first, now.findLastIndex(differs) + 1 - first, now, first);
+  }
+}

@@ -1,0 +1,140 @@
+// Turns records, output and notes into blocks. It keeps the present state, to write key frames from.
+
+import {
+  type BlockSink,
+  type EventsHead,
+  LONGEST_LINE,
+  MOST_LINES,
+  type Note,
+  type OutputLine,
+} from './blocks.js';
+import { Ending, EventKind } from './events.js';
+import { deflate, MOST_RECORDS, Packer } from './packing.js';
+import { EVENT_KINDS, Op, type RecordSink } from './records.js';
+import { State } from './state.js';
+import { Timeline } from './timeline.js';
+
+/**
+ * A key frame is due after four times the work of the last, so that they are a small part of the whole;
+ * but within these bounds, which are also those of what a seek must replay.
+ */
+const LEAST_WORK = 1 << 20;
+const MOST_WORK = 1 << 25;
+const NO_BODY = new Uint8Array();
+
+export class Recorder implements RecordSink {
+  state = new State();
+  events = 0;
+  private readonly packer = new Packer();
+  private readonly timeline = new Timeline();
+  private readonly named = new Set<number>();
+  private lines: OutputLine[] = [];
+  private lastLineAfter = 0;
+  /** Of the block that is being filled. */
+  private block: { before: number; key: boolean; crash?: number } = { before: 0, key: true };
+  private peak = { event: 0, used: -1 };
+  private crashed = false;
+  private keyFrameDue: number;
+
+  /** `nameOf` names entry functions, and the texts of steps. */
+  constructor(
+    private readonly sinks: readonly BlockSink[],
+    private readonly nameOf: (number: number) => string,
+    private readonly leastWork = LEAST_WORK,
+  ) {
+    this.keyFrameDue = leastWork;
+  }
+
+  put(op: Op | EventKind, a: number, b: number, c: number, d: number, e: number): void {
+    if (op === Op.Process) this.name(c);
+    if (op === EventKind.Step) this.name(b);
+    this.store(op, a, b, c, d, e);
+    if (op >= EVENT_KINDS) return;
+
+    const event = ++this.events;
+    this.timeline.add(event, e);
+    if (e > this.peak.used) this.peak = { event, used: e };
+    if (op === EventKind.Exit && c === Ending.Crashed && !this.crashed) {
+      this.crashed = true;
+      this.block.crash = event;
+    }
+    if (this.state.work >= this.keyFrameDue) this.putKeyFrame();
+  }
+
+  /** `after` is how many events came before the line. */
+  print(after: number, stderr: boolean, text: string): void {
+    // Threads print in one order and may have counted in another.
+    this.lastLineAfter = Math.max(this.lastLineAfter, after);
+    const cut = text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}...` : text;
+    if (this.lines.push({ after: this.lastLineAfter, stderr, text: cut }) === MOST_LINES) this.flushOutput();
+  }
+
+  /** It follows all that has been recorded so far. */
+  note(note: Note): void {
+    this.flush();
+    this.emit(note, NO_BODY);
+  }
+
+  /** Hands on what it holds, however little. */
+  flush(): void {
+    this.flushEvents();
+    this.flushOutput();
+  }
+
+  private name(number: number): void {
+    if (this.named.has(number)) return;
+    this.named.add(number);
+    this.emit({ type: 'name', number, name: this.nameOf(number) }, NO_BODY);
+  }
+
+  private store(op: Op | EventKind, a: number, b: number, c: number, d: number, e: number): void {
+    if (this.packer.records === MOST_RECORDS) this.flushEvents();
+    this.state.put(op, a, b, c, d, e);
+    this.packer.put(op, a, b, c, d, e);
+  }
+
+  /** The state is built anew from the key frame, which rids it of the tables that have been freed. */
+  private putKeyFrame(): void {
+    const old = this.state;
+    this.flushEvents();
+    this.block.key = true;
+    this.state = new State();
+    old.describe({ put: (...record) => this.store(...record) });
+    this.keyFrameDue = Math.min(Math.max(4 * this.state.work, this.leastWork), MOST_WORK);
+    this.state.work = 0;
+  }
+
+  private flushEvents(): void {
+    const { packer, timeline, peak } = this;
+    if (packer.records === 0) return;
+    const { before, key, crash } = this.block;
+    const events = this.events - before;
+    const head: EventsHead = {
+      type: 'events',
+      records: packer.records,
+      events,
+      key,
+      width: timeline.width,
+      used: events > 0 ? timeline.buckets.slice(timeline.bucketOf(before + 1)) : [],
+      peak: peak.event > before ? peak : undefined,
+      crash,
+    };
+    this.block = { before: this.events, key: false };
+    this.emit(head, packer.take());
+  }
+
+  private flushOutput(): void {
+    const { lines } = this;
+    if (lines.length === 0) return;
+    this.lines = [];
+    const rows = lines.map(({ after, stderr, text }) => [after, stderr ? 2 : 1, text]);
+    this.emit(
+      { type: 'output', lines: lines.length, after: this.lastLineAfter },
+      deflate(Buffer.from(JSON.stringify(rows))),
+    );
+  }
+
+  private emit(...block: Parameters<BlockSink['add']>): void {
+    for (const sink of this.sinks) sink.add(...block);
+  }
+}

@@ -1,0 +1,233 @@
+// The tables and processes at one point of a history. It is changed only by records, and trusts none.
+
+import { BIT_PRESENT, frameOf, MAX_PAGES, PAGE_DIR_ENTRIES } from '../hardware/paging.js';
+import { Ending, type EventKind, type Usage } from './events.js';
+import { damaged, EVENT_KINDS, Op, putEntries, type RecordSink, TALLIES, Tally } from './records.js';
+
+export interface PastProcess {
+  readonly pid: number;
+  readonly parent: number;
+  readonly entry: number;
+  readonly directory: number;
+  readonly limit: number;
+  /** Its events so far, by kind. */
+  readonly counts: number[];
+}
+
+export interface EndedPastProcess extends PastProcess {
+  readonly ending: Ending;
+  readonly usage: Usage;
+}
+
+/** States share a table until one of them changes it, which only its owner may do in place. */
+interface Table {
+  readonly entries: Int32Array;
+  readonly owner: object | undefined;
+}
+
+const BLANK: Table = { entries: new Int32Array(PAGE_DIR_ENTRIES), owner: undefined };
+const ENDED_KEPT = 63;
+/** More than any kernel has: one under check may lack the limit of 64, and 64 full heaps have 65,600 tables. */
+const MOST_PROCESSES = 256;
+const MOST_TABLES = 100_000;
+const MOST_PID = 0x7fffffff;
+/** Applying a record takes about as long as storing so many entries. */
+const RECORD_WORK = 64;
+
+function checked(value: number, most: number, what: string): number {
+  if (value >>> 0 !== value || value > most) throw damaged(`${value} is no possible ${what}`);
+  return value;
+}
+
+export class State implements RecordSink {
+  frames = 0;
+  kernelFrames = 0;
+  swapPages = 0;
+  dataFrames = 0;
+  tallies: number[] = Array(TALLIES).fill(0);
+  /** The events of this call so far, by kind. */
+  counts: number[] = Array(EVENT_KINDS).fill(0);
+  processes = new Map<number, PastProcess>();
+  /** Those that ended last, oldest first. */
+  ended: readonly EndedPastProcess[] = [];
+  /** How much applying records has cost, in entries stored. Whoever wants to know sets it to 0. */
+  work = 0;
+  private tables = new Map<number, Table>();
+  private owner = {};
+  private unanswered: Set<number> | undefined;
+
+  /** Not to be changed. Two states give the same array if neither has changed it since they parted. */
+  table(frame: number): Int32Array {
+    return (this.tables.get(frame) ?? BLANK).entries;
+  }
+
+  /** The frames of the tables in a directory. */
+  tablesOf(directory: number): number[] {
+    const frames: number[] = [];
+    for (const entry of this.table(directory)) if (entry & BIT_PRESENT) frames.push(frameOf(entry));
+    return frames;
+  }
+
+  clone(): State {
+    this.owner = {};
+    return Object.assign(new State(), this, {
+      owner: {},
+      tallies: [...this.tallies],
+      counts: [...this.counts],
+      processes: new Map(
+        Array.from(this.processes, ([pid, one]) => [pid, { ...one, counts: [...one.counts] }]),
+      ),
+      tables: new Map(this.tables),
+    });
+  }
+
+  put(op: Op | EventKind, a: number, b: number, c: number, d: number, e: number): void {
+    this.work += RECORD_WORK;
+    if (op < EVENT_KINDS) this.event(op as EventKind, a, e);
+    else if (op === Op.Entries) this.fill(a, b, c, d, e);
+    else this.change(op as Op, a, b, c, d, e);
+  }
+
+  /** Gives the records that make this state out of nothing: a key frame. Tables that were freed are left out. */
+  describe(sink: RecordSink): void {
+    const putCounts = (pid: number, counts: readonly number[]): void => {
+      for (const [kind, count] of counts.entries()) if (count > 0) sink.put(Op.Count, pid, kind, count, 0, 0);
+    };
+    const putProcess = ({ pid, parent, entry, directory, limit, counts }: PastProcess): void => {
+      sink.put(Op.Process, pid, parent, entry, directory, limit);
+      putCounts(pid, counts);
+    };
+    sink.put(Op.Boot, this.frames, this.kernelFrames, this.swapPages, this.dataFrames, 0);
+    putCounts(0, this.counts);
+    for (const process of this.ended) {
+      const { pid, ending, usage } = process;
+      putProcess(process);
+      sink.put(Op.Ended, pid, ending, usage.private, usage.shared, usage.swapped);
+    }
+    const living = [...this.processes.values()];
+    living.forEach(putProcess);
+    for (const frame of new Set(living.flatMap(({ directory }) => [directory, ...this.tablesOf(directory)])))
+      putEntries(sink, frame, 0, PAGE_DIR_ENTRIES, this.table(frame), 0);
+    for (const [tally, value] of this.tallies.entries()) sink.put(Op.Tally, tally, value, 0, 0, 0);
+  }
+
+  private event(kind: EventKind, pid: number, used: number): void {
+    if (this.frames === 0) throw damaged('an event comes before any MemMgr call');
+    this.counts[kind]++;
+    const process = this.processes.get(pid);
+    if (process) process.counts[kind]++;
+    this.raise(Tally.PeakUsed, checked(used, this.frames, 'number of frames in use'));
+    if (!this.unanswered) return;
+    for (const missing of this.unanswered)
+      this.end(missing, Ending.Crashed, { private: 0, shared: 0, swapped: 0 });
+    this.unanswered = undefined;
+  }
+
+  private fill(frame: number, index: number, count: number, first: number, step: number): void {
+    checked(count, PAGE_DIR_ENTRIES - checked(index, PAGE_DIR_ENTRIES, 'index'), 'number of entries');
+    const entries = this.writable(frame);
+    for (let at = index, entry = first | 0; at < index + count; at++, entry = (entry + step) | 0)
+      entries[at] = entry;
+    this.work += count;
+  }
+
+  private change(op: Op, a: number, b: number, c: number, d: number, e: number): void {
+    const pages = (count: number): number => checked(count, MAX_PAGES, 'number of pages');
+    switch (op) {
+      case Op.Boot:
+        this.boot(
+          checked(a, MAX_PAGES, 'number of frames'),
+          checked(b, a, 'number of frames'),
+          pages(c),
+          pages(d),
+        );
+        break;
+      case Op.Process:
+        this.admit({
+          pid: checked(a, MOST_PID, 'pid'),
+          parent: checked(b, MOST_PID, 'pid'),
+          entry: c,
+          directory: checked(d, MAX_PAGES - 1, 'frame'),
+          limit: pages(e),
+          counts: this.processes.get(a)?.counts ?? Array(EVENT_KINDS).fill(0),
+        });
+        break;
+      case Op.Ended:
+        this.end(a, checked(b, Ending.Stopped, 'ending'), {
+          private: pages(c),
+          shared: pages(d),
+          swapped: pages(e),
+        });
+        break;
+      case Op.Table: {
+        const shared = b < 0 ? BLANK : { entries: this.table(b), owner: undefined };
+        if (b >= 0) this.setTable(b, shared);
+        this.setTable(a, shared);
+        break;
+      }
+      case Op.Clear:
+        // A fork clears bits that the one before it has cleared already.
+        if (this.table(a).some((entry) => entry & b))
+          this.setTable(a, { entries: this.table(a).map((entry) => entry & ~b), owner: this.owner });
+        this.work += PAGE_DIR_ENTRIES;
+        break;
+      case Op.Tally:
+      case Op.Count: {
+        const [list, at, value] =
+          op === Op.Tally
+            ? [this.tallies, a, b]
+            : [a === 0 ? this.counts : this.processes.get(a)?.counts, b, c];
+        if (!list || !Number.isSafeInteger(value) || value < 0)
+          throw damaged(`${value} is no possible count`);
+        list[checked(at, list.length - 1, 'counter')] = value;
+        break;
+      }
+      case Op.RollCall:
+        this.unanswered = new Set(this.processes.keys());
+        break;
+      default:
+        throw damaged(`${op} is no operation`);
+    }
+  }
+
+  private boot(frames: number, kernelFrames: number, swapPages: number, dataFrames: number): void {
+    const [call, time] = [this.tallies[Tally.Call] + 1, this.tallies[Tally.Milliseconds]];
+    Object.assign(this, new State(), { frames, kernelFrames, swapPages, dataFrames, work: this.work });
+    this.tallies[Tally.Call] = call;
+    this.tallies[Tally.Milliseconds] = time;
+  }
+
+  private admit(process: PastProcess): void {
+    this.processes.set(process.pid, process);
+    this.unanswered?.delete(process.pid);
+    this.raise(Tally.Started, process.pid);
+    this.raise(Tally.PeakLive, checked(this.processes.size, MOST_PROCESSES, 'number of processes'));
+  }
+
+  private end(pid: number, ending: Ending, usage: Usage): void {
+    const process = this.processes.get(pid);
+    if (!process) return;
+    this.processes.delete(pid);
+    this.ended = [...this.ended.slice(1 - ENDED_KEPT), { ...process, ending, usage }];
+    if (ending === Ending.Crashed) this.tallies[Tally.Crashed]++;
+    if (ending === Ending.Killed) this.tallies[Tally.Killed]++;
+  }
+
+  private raise(tally: Tally, value: number): void {
+    if (value > this.tallies[tally]) this.tallies[tally] = value;
+  }
+
+  private writable(frame: number): Int32Array {
+    const table = this.tables.get(frame) ?? BLANK;
+    if (table.owner === this.owner) return table.entries;
+    const entries = table.entries.slice();
+    this.setTable(frame, { entries, owner: this.owner });
+    this.work += PAGE_DIR_ENTRIES;
+    return entries;
+  }
+
+  private setTable(frame: number, table: Table): void {
+    this.tables.set(checked(frame, MAX_PAGES - 1, 'frame'), table);
+    checked(this.tables.size, MOST_TABLES, 'number of tables');
+  }
+}

@@ -1,0 +1,98 @@
+// A history as the screen sees it: the logs, the timeline, and every pane at one moment.
+
+import { EventKind } from '../../history/events.js';
+import type { History } from '../../history/history.js';
+import { describeEvent } from '../event-text.js';
+import { readFrameMap } from '../frame-map.js';
+import { readInspection } from '../inspection.js';
+import type { Log, LogLine, Past, Probe, Snapshot } from '../snapshot.js';
+import { type Player, Playhead } from './playhead.js';
+import { Scenes } from './scene.js';
+import { readStory } from './story.js';
+
+export function outputLine({ stderr, text }: { stderr: boolean; text: string }): LogLine {
+  return { text, tone: stderr ? 'bad' : 'plain' };
+}
+
+export class Archive {
+  readonly playhead: Playhead;
+  readonly scenes: Scenes;
+
+  constructor(
+    readonly history: History,
+    player: Player,
+  ) {
+    this.playhead = new Playhead(history, player);
+    this.scenes = new Scenes(history);
+  }
+
+  get past(): Past | undefined {
+    const { first, last, peak } = this.history;
+    return last > 0 ? { first, last, peak } : undefined;
+  }
+
+  get events(): Log {
+    const { history } = this;
+    const line = (number: number): LogLine =>
+      number < history.first - 1
+        ? GONE
+        : describeEvent(history.event(number + 1), (entry) => history.nameOf(entry));
+    return { first: history.first - 1, end: history.last, line };
+  }
+
+  /** What was printed before an event, or else all. `provisional` lines are shown at the end. */
+  output(event?: number, provisional: readonly LogLine[] = []): Log {
+    const { history } = this;
+    const kept = event === undefined ? history.output.end : history.linesBefore(event);
+    const line = (number: number): LogLine => {
+      if (number >= kept) return provisional[number - kept];
+      return number < history.output.dropped ? GONE : outputLine(history.line(number));
+    };
+    return { first: history.output.dropped, end: kept + provisional.length, line };
+  }
+
+  /** The parts of a snapshot that differ in the past. */
+  at(event: number): Required<Pick<Snapshot, 'moment' | 'system' | 'output'>> {
+    const { playhead } = this;
+    const { system, seconds, change } = this.scenes.at(event);
+    return {
+      moment: {
+        event,
+        label: playhead.labelOf(event),
+        playing: playhead.playing,
+        elapsed: seconds,
+        ...change,
+      },
+      system,
+      output: this.output(event),
+    };
+  }
+
+  /** `shown` gives the event that the last snapshot had. */
+  probe(shown: () => number): Probe {
+    const { history, scenes } = this;
+    const scene = () => (shown() >= history.first && history.last > 0 ? scenes.at(shown()) : undefined);
+    return {
+      frameMap(cells, selectedPid) {
+        const at = scene();
+        return at && readFrameMap(at.tables, at.system.frames.total, cells, selectedPid, at.changes);
+      },
+      inspect(request) {
+        const at = scene();
+        return at && readInspection(at.tables, request, at.changes);
+      },
+      timeline: (cells) => history.timeline.sample(cells, history.last),
+      endOf(pid) {
+        for (let number = shown(); number >= history.first; number--) {
+          const event = history.event(number);
+          if (event.kind === EventKind.Exit && event.pid === pid) return number;
+        }
+        return undefined;
+      },
+      story: (pid, page) => (scene() ? readStory(history, shown(), pid, page) : { lines: [], cut: false }),
+    };
+  }
+}
+
+/** For a line that was dropped between a snapshot and its drawing. */
+const GONE: LogLine = { text: '', tone: 'quiet' };

@@ -1,0 +1,118 @@
+// Where in the history the screen is, and its playing forward.
+
+import { EventKind } from '../../history/events.js';
+import type { History } from '../../history/history.js';
+import type { Moment } from '../snapshot.js';
+import type { Destination } from '../source.js';
+
+const PLAY_TICK_MS = 50;
+/** At full speed the rest is played in about so long, but no slower than so many steps a second. */
+const FULL_SPEED = { seconds: 2, least: 1000 };
+
+export interface Player {
+  /** Steps a second; undefined for full speed. */
+  speed(): number | undefined;
+  /** Playing has reached the last event. */
+  arrived(): void;
+}
+
+export class Playhead {
+  /** The event on show. Undefined at the end, wherever that is by now. */
+  event: number | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly history: History,
+    private readonly player: Player,
+  ) {}
+
+  get playing(): boolean {
+    return this.timer !== undefined;
+  }
+
+  /** Stops playing. Returns the reason if it could go only as near as it has. */
+  goTo(destination: Destination): string | undefined {
+    const { first, last, peak } = this.history;
+    this.stop();
+    if (last === 0) return destination === 'now' ? undefined : 'Nothing has happened yet.';
+    const places = { start: first, peak: peak.event, now: undefined };
+    const wanted = typeof destination === 'number' ? destination : places[destination];
+    this.event = wanted === undefined ? undefined : Math.max(first, Math.min(wanted, last));
+    if (wanted === undefined || wanted === this.event) return undefined;
+    if (wanted > last) return `The last event is ${last}.`;
+    return first > 1 ? `The start is gone: the oldest event kept is ${first}.` : 'This is the first event.';
+  }
+
+  /** Stops playing. */
+  jump(steps: number): string | undefined {
+    const wanted = this.stepsAway(steps);
+    const { first, last } = this.history;
+    // Only a step that goes nowhere needs a word.
+    const moves = (this.event ?? last) > first || steps > 0;
+    return this.goTo(wanted >= last ? 'now' : moves ? Math.max(wanted, first) : wanted);
+  }
+
+  /** Goes to the first thing that went wrong, or else to the peak, unless that is gone. */
+  rest(): void {
+    const { first, peak } = this.history;
+    const troubles = this.troubles().map(({ event }) => event);
+    const event = troubles.length > 0 ? Math.min(...troubles) : peak.event;
+    this.goTo(event >= first ? event : 'now');
+  }
+
+  play(): void {
+    const { history, player } = this;
+    this.stop();
+    const fullSpeed = Math.max(FULL_SPEED.least, (history.last - (this.event ?? 0)) / FULL_SPEED.seconds);
+    let [owed, before] = [0, performance.now()];
+    this.timer = setInterval(() => {
+      const now = performance.now();
+      owed += ((now - before) * (player.speed() ?? fullSpeed)) / 1000;
+      before = now;
+      this.event = this.stepsAway(Math.floor(owed));
+      owed %= 1;
+      if (this.event < history.last) return;
+      this.goTo('now');
+      player.arrived();
+    }, PLAY_TICK_MS);
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+
+  labelOf(event: number): Moment['label'] {
+    const { peak, last, end } = this.history;
+    const trouble = this.troubles().find((one) => one.event === event);
+    if (trouble) return trouble.label;
+    if (event === peak.event) return 'peak';
+    if (event === 1) return 'start';
+    return event === last && end ? 'end' : undefined;
+  }
+
+  private troubles(): { event: number; label: Moment['label'] }[] {
+    const { failure, crash, problems } = this.history;
+    const deadlock = problems.find(({ kind }) => kind === 'deadlock')?.event;
+    const all = [
+      { event: failure?.event ?? 0, label: 'failure' },
+      { event: crash ?? 0, label: 'crash' },
+      { event: deadlock ?? 0, label: 'deadlock' },
+    ] as const;
+    return all.filter(({ event }) => event > 0);
+  }
+
+  /** A step is an event, and in a trace a reference with all the events that it caused. */
+  private stepsAway(steps: number): number {
+    const { history } = this;
+    let event = this.event ?? history.last;
+    if (!history.hasReferences) return event + steps;
+    const direction = Math.sign(steps);
+    for (let left = Math.abs(steps); left > 0; ) {
+      event += direction;
+      if (event <= history.first || event >= history.last) break;
+      if (history.event(event).kind === EventKind.Reference) left--;
+    }
+    return event;
+  }
+}

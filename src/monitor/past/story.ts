@@ -1,0 +1,118 @@
+// The story of one page of one process: every event that moved it, or changed who else has it.
+
+import { BIT_PRESENT, BIT_SWAPPED, frameOf } from '../../hardware/paging.js';
+import { Reader } from '../../history/cursor.js';
+import { EventKind, type KernelEvent } from '../../history/events.js';
+import type { History } from '../../history/history.js';
+import { Tally } from '../../history/records.js';
+import type { State } from '../../history/state.js';
+import { describeEvent } from '../event-text.js';
+import type { Story } from '../snapshot.js';
+import { placeOf, tableEntry } from '../tables.js';
+import { pageOf } from './scene.js';
+import { entriesOf } from './tables.js';
+
+/** How many events are read on each side of the moment, which keeps the answer prompt. */
+const REACH = 500_000;
+const MOST_LINES = 300;
+
+/** Where each living process has the page, as `placeOf` says it. */
+type Places = ReadonlyMap<number, number>;
+
+/** A child goes on from the chapters of its parent, so each names the one before it. */
+interface Chapter {
+  readonly event: number;
+  /** What became of the page, or nothing where the event's own words say it. */
+  readonly outcome: string;
+  readonly previous: Chapter | typeof UNKNOWN | undefined;
+}
+const UNKNOWN = 'unknown';
+
+/** `near` is an event of the `MemMgr` call that is meant, since each call has its own pids. */
+export function readStory(history: History, near: number, pid: number, page: number): Story {
+  const lines: Story['lines'][number][] = [];
+  let chapter = lastChapter(history, near, pid, page);
+  for (; chapter && chapter !== UNKNOWN && lines.length < MOST_LINES; chapter = chapter.previous) {
+    const { event, outcome } = chapter;
+    const { text, tone } = describeEvent(history.event(event), (entry) => history.nameOf(entry));
+    lines.unshift({ event, tone, text: outcome ? `${outcome}: ${text}` : text });
+  }
+  return { lines, cut: chapter !== undefined };
+}
+
+function lastChapter(history: History, near: number, pid: number, page: number): Chapter['previous'] {
+  const first = Math.max(history.first, near - REACH);
+  const reader = Reader.before(history, first);
+  let chapters = new Map<number, Chapter['previous']>();
+  let places: Places = new Map();
+  let call = 0;
+
+  for (let event = first; event <= Math.min(history.last, near + REACH); event++) {
+    const { state } = reader.advance(event);
+    const happened = history.event(event);
+    if (state.tallies[Tally.Call] !== call) {
+      if (event > near) break;
+      call = state.tallies[Tally.Call];
+      places = event === first && first > 1 ? placesIn(state, page) : new Map();
+      chapters = new Map(Array.from(places.keys(), (known) => [known, UNKNOWN]));
+    }
+    if (!concerns(happened, page)) continue;
+
+    const [before, now, earlier] = [places, placesIn(state, page), chapters];
+    chapters = new Map();
+    for (const one of new Set([pid, ...now.keys()])) {
+      // A child that has just been forked with the page has had it all along, as its parent.
+      const forebear = before.has(one) || !now.get(one) ? one : (state.processes.get(one)?.parent ?? one);
+      const isOwnFault = happened.pid === one && IN_PLACE.has(happened.kind);
+      const outcome = isOwnFault ? '' : outcomeOf(forebear, one, before, now, happened);
+      const previous = earlier.get(forebear);
+      chapters.set(one, outcome === undefined ? previous : { event, outcome, previous });
+    }
+    places = now;
+  }
+  return chapters.get(pid);
+}
+
+/** Faults that leave the page where it is. */
+const IN_PLACE = new Set([EventKind.Reuse, EventKind.RefusedCopy]);
+
+function concerns(event: KernelEvent, page: number): boolean {
+  const { kind, a, b } = event;
+  if (kind === EventKind.Resize) return page < a !== page < b;
+  if (kind === EventKind.RefusedAccess) return false;
+  return (
+    [EventKind.Spawn, EventKind.Exit, EventKind.Repair, EventKind.Step].includes(kind) ||
+    pageOf(event) === page
+  );
+}
+
+function placesIn(state: State, page: number): Places {
+  const entries = entriesOf(state);
+  return new Map(
+    Array.from(state.processes, ([pid, process]) => [pid, placeOf(tableEntry(entries, process, page))]),
+  );
+}
+
+/** Undefined if the event did nothing to the page that `forebear` had and `pid` has. */
+function outcomeOf(
+  forebear: number,
+  pid: number,
+  before: Places,
+  now: Places,
+  event: KernelEvent,
+): string | undefined {
+  const [from, to] = [before.get(forebear) ?? 0, now.get(pid) ?? 0];
+  const holders = (places: Places, place: number): number =>
+    [...places.values()].filter((one) => one === place).length;
+  if (from === 0) return to === 0 ? undefined : to & BIT_PRESENT ? `mapped to ${name(to)}` : 'promised';
+  if (to === 0) return holders(now, from) > 0 ? `left ${name(from)} to others` : `freed ${name(from)}`;
+  if (from !== to) return event.kind === EventKind.Step ? `moved from ${name(from)} to ${name(to)}` : '';
+  const count = holders(now, to);
+  if (count === holders(before, from)) return undefined;
+  return count === 1 ? 'private again' : `shared by ${count}`;
+}
+
+function name(place: number): string {
+  if (place & BIT_PRESENT) return `frame ${frameOf(place)}`;
+  return place & BIT_SWAPPED ? `slot ${frameOf(place)}` : 'the untouched page';
+}

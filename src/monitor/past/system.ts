@@ -1,0 +1,86 @@
+// The figures of a past moment.
+
+import type { Census } from '../../history/census.js';
+import { EventKind } from '../../history/events.js';
+import type { History } from '../../history/history.js';
+import { Tally } from '../../history/records.js';
+import type { PastProcess, State } from '../../history/state.js';
+import { ENDED_STATES, ENDED_WHILE_RUNNING } from '../endings.js';
+import type { Faults, ProcessInfo, System } from '../snapshot.js';
+
+function faultsOf(counts: readonly number[]): Faults {
+  const sum = (...kinds: EventKind[]): number => kinds.reduce((all, kind) => all + (counts[kind] ?? 0), 0);
+  return {
+    cowCopies: sum(EventKind.Copy, EventKind.SwapInCopy),
+    cowReuses: sum(EventKind.Reuse),
+    tableCopies: sum(EventKind.TableCopy),
+    invalid: sum(EventKind.RefusedAccess),
+    outOfMemory: sum(EventKind.RefusedCopy),
+    firstTouches: sum(EventKind.FirstTouch),
+    swapIns: sum(EventKind.SwapIn, EventKind.SwapInCopy),
+    swapOuts: sum(EventKind.SwapOut),
+    evictions: sum(EventKind.SwapOut, EventKind.Drop),
+    ioErrors: sum(EventKind.IoError),
+  };
+}
+
+const NO_RATES = faultsOf([]);
+
+export function pastSystem(history: History, state: State, census: Census): System {
+  const { tallies, frames, swapPages } = state;
+  const common = ({ pid, parent, entry, limit, counts }: PastProcess) => ({
+    pid,
+    parent,
+    name: history.nameOf(entry),
+    limit,
+    faults: faultsOf(counts),
+    rates: NO_RATES,
+  });
+  const byPid = (a: ProcessInfo, b: ProcessInfo): number => a.pid - b.pid;
+  const living = Array.from(
+    state.processes.values(),
+    (process): ProcessInfo => ({
+      ...common(process),
+      ...census.usageOf(process),
+      state: 'alive',
+      ended: false,
+    }),
+  );
+  const ended = state.ended
+    .slice(living.length > 0 ? -ENDED_WHILE_RUNNING : 0)
+    .map(
+      (one): ProcessInfo => ({ ...common(one), ...one.usage, state: ENDED_STATES[one.ending], ended: true }),
+    );
+
+  const { counts } = census;
+  const peak = tallies[Tally.PeakUsed];
+  // As in the summary: a cap on the frames for pages keeps the rest of the block out of sight.
+  const total = Math.min(frames, Math.max(peak, counts.kernel + counts.tables + state.dataFrames));
+  const run = tallies[Tally.Call];
+  const foreign = history.start?.foreign;
+  return {
+    run,
+    frames: {
+      total,
+      ...counts,
+      free: counts.free - (frames - total),
+      reserved: foreign ? 0 : census.reserved,
+      peak,
+      saved: living.reduce((sum, { shared }) => sum + shared, -counts.shared),
+      foreign,
+    },
+    swap:
+      swapPages > 0
+        ? { pages: swapPages, used: tallies[Tally.SwapUsed], policy: history.policies.get(run) ?? '' }
+        : undefined,
+    faults: faultsOf(state.counts),
+    rates: NO_RATES,
+    processes: [...living.sort(byPid), ...ended.sort(byPid)],
+    totals: {
+      started: tallies[Tally.Started],
+      peak: tallies[Tally.PeakLive],
+      crashed: tallies[Tally.Crashed],
+      killed: tallies[Tally.Killed],
+    },
+  };
+}

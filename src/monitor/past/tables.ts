@@ -1,0 +1,88 @@
+// The tables of a past moment, and how they differ from those of the moment before.
+
+import { BIT_PRESENT, frameOf, PAGE_DIR_ENTRIES } from '../../hardware/paging.js';
+import type { Census } from '../../history/census.js';
+import type { State } from '../../history/state.js';
+import { type Changes, directoryEntry, type Entries, placeOf, type Tables, tableEntry } from '../tables.js';
+
+export function entriesOf(state: State): Entries {
+  return { entry: (frame, index) => state.table(frame)[index] };
+}
+
+export function pastTables(state: State, census: Census): Tables {
+  return {
+    ...entriesOf(state),
+    spaces: [...state.processes.values()],
+    word: () => undefined,
+    roleOf: (frame) => census.roleOf(frame),
+    framesOf({ directory }) {
+      const owned = new Uint8Array(state.frames);
+      owned[directory] = 1;
+      for (const table of state.tablesOf(directory)) {
+        owned[table] = 1;
+        for (const entry of state.table(table)) if (entry & BIT_PRESENT) owned[frameOf(entry)] = 1;
+      }
+      return (frame) => owned[frame] === 1;
+    },
+  };
+}
+
+const NO_ENTRIES = new Int32Array(PAGE_DIR_ENTRIES);
+
+export function changesBetween(before: State, after: State): Changes {
+  const directoryOf = (state: State, pid: number): Int32Array => {
+    const process = state.processes.get(pid);
+    return process ? state.table(process.directory) : NO_ENTRIES;
+  };
+
+  /** Shows `visit` each entry of a process that differs, with -1 as the page of a directory's. */
+  const compare = (pid: number, visit: (page: number, old: number, now: number) => void): void => {
+    const [oldUpper, upper] = [directoryOf(before, pid), directoryOf(after, pid)];
+    for (let index = 0; index < PAGE_DIR_ENTRIES; index++) {
+      if (oldUpper[index] !== upper[index]) visit(-1, oldUpper[index], upper[index]);
+      const old = oldUpper[index] & BIT_PRESENT ? before.table(frameOf(oldUpper[index])) : NO_ENTRIES;
+      const now = upper[index] & BIT_PRESENT ? after.table(frameOf(upper[index])) : NO_ENTRIES;
+      for (let at = 0; old !== now && at < PAGE_DIR_ENTRIES; at++)
+        if (old[at] !== now[at]) visit(index * PAGE_DIR_ENTRIES + at, old[at], now[at]);
+    }
+  };
+
+  const changedFrames = (): Set<number> => {
+    const frames = new Set<number>();
+    for (const [pid, { directory }] of [...before.processes, ...after.processes]) {
+      if (before.processes.has(pid) !== after.processes.has(pid)) frames.add(directory);
+    }
+    for (const pid of new Set([...before.processes.keys(), ...after.processes.keys()])) {
+      compare(pid, (_page, old, now) => {
+        // Copying a table takes WRITE from all its entries, but does nothing to their frames.
+        if (placeOf(old) === placeOf(now) && old > now) return;
+        if (old & BIT_PRESENT) frames.add(frameOf(old));
+        if (now & BIT_PRESENT) frames.add(frameOf(now));
+      });
+    }
+    return frames;
+  };
+
+  const was = (read: typeof tableEntry, pid: number, page: number): number | undefined => {
+    const [old, now] = [before, after].map((state) => {
+      const process = state.processes.get(pid);
+      return process ? read(entriesOf(state), process, page) : 0;
+    });
+    return old === now ? undefined : old;
+  };
+
+  let frames: Set<number> | undefined;
+  return {
+    get frames() {
+      frames ??= changedFrames();
+      return frames;
+    },
+    pagesOf(pid) {
+      const pages: number[] = [];
+      compare(pid, (page) => page >= 0 && pages.push(page));
+      return pages;
+    },
+    directoryEntryWas: (pid, page) => was(directoryEntry, pid, page),
+    tableEntryWas: (pid, page) => was(tableEntry, pid, page),
+  };
+}

@@ -1,0 +1,89 @@
+// Watches the block of a live session. It only reads, takes no lock, and is never waited for by a process.
+
+import type { Session } from '../runtime/supervisor/session.js';
+import { blockTables } from './block-tables.js';
+import { emptyFrameMap, readFrameMap } from './frame-map.js';
+import { readInspection } from './inspection.js';
+import { perSecond, Rates } from './rates.js';
+import {
+  type FrameMap,
+  type Inspection,
+  type InspectionRequest,
+  type Phase,
+  type Snapshot,
+  type System,
+  totalFaults,
+} from './snapshot.js';
+import { endedSystem, type RatesOf, readSystem } from './system.js';
+import type { Changes } from './tables.js';
+
+const SAMPLE_SECONDS = 0.5;
+const SAMPLES_KEPT = 400;
+
+export class Present {
+  /** As of the last `read`. */
+  system: System | undefined;
+  private run = { number: 0, rates: new Rates(0) };
+  private samples: { step: number; used: number; faults: number }[] = [];
+
+  constructor(private readonly session: Session) {}
+
+  get phase(): Phase {
+    const { session } = this;
+    if (session.summary) return 'finished';
+    if (session.watchdog.deadlocked) return 'deadlocked';
+    if (session.pacer.paused) return session.pacer.standsStill ? 'paused' : 'stepping';
+    return this.system ? 'running' : 'loading';
+  }
+
+  read(): void {
+    this.system = this.readSystem();
+    this.sample();
+  }
+
+  /** The graphs' samples, up to so many seconds into the run. */
+  graphs(seconds: number): Snapshot['history'] {
+    const samples = this.samples.filter(({ step }) => step * SAMPLE_SECONDS <= seconds);
+    return { used: samples.map(({ used }) => used), faults: samples.map(({ faults }) => faults) };
+  }
+
+  frameMap(cells: number, selectedPid: number | undefined, changes?: Changes): FrameMap | undefined {
+    if (!this.system) return undefined;
+    const { frames } = this.system;
+    const live = this.session.calls.active?.visit((kernel) =>
+      readFrameMap(blockTables(kernel), frames.total, cells, selectedPid, changes),
+    );
+    return live ?? emptyFrameMap(frames, cells);
+  }
+
+  inspect(request: InspectionRequest, changes?: Changes): Inspection | undefined {
+    return this.session.calls.active?.visit((kernel) =>
+      readInspection(blockTables(kernel), request, changes),
+    );
+  }
+
+  private readSystem(): System | undefined {
+    const { session } = this;
+    const { active, ended, lastSeconds } = session.calls;
+    if (!active) {
+      const last = ended.at(-1);
+      return last && endedSystem(session, ended.length, last, lastSeconds);
+    }
+    if (this.run.number !== active.run.number) {
+      this.run = { number: active.run.number, rates: new Rates(active.startedAt) };
+    }
+    // The clock stops in a deadlock, and the last second before it would stay for good.
+    const ratesOf: RatesOf = session.watchdog.deadlocked
+      ? (_pid, faults) => perSecond(faults, undefined, 0)
+      : this.run.rates.at(session.elapsed);
+    return active.visit((kernel) => readSystem(session, active.run, kernel, ratesOf)) ?? this.system;
+  }
+
+  private sample(): void {
+    const step = Math.floor(this.session.elapsed / SAMPLE_SECONDS);
+    if (!this.system || !this.session.calls.active || step === this.samples.at(-1)?.step) return;
+    const { frames, rates } = this.system;
+    this.samples.push({ step, used: frames.total - frames.free, faults: totalFaults(rates) });
+    if (this.samples.length > SAMPLES_KEPT) this.samples.shift();
+  }
+}

@@ -1,0 +1,50 @@
+// Page tables as the map and the inspector read them. They come from the block, or from the history.
+
+import { ADDR_MASK, BIT_PRESENT, BIT_SWAPPED, BIT_UNTOUCHED, frameOf } from '../hardware/paging.js';
+import type { FrameUse } from './snapshot.js';
+
+export interface Space {
+  readonly pid: number;
+  /** The frame of its page directory. */
+  readonly directory: number;
+  readonly limit: number;
+}
+
+export interface Entries {
+  entry(frame: number, index: number): number;
+}
+
+export interface Tables extends Entries {
+  /** The living. */
+  readonly spaces: readonly Space[];
+  roleOf(frame: number): FrameUse;
+  /** Tells whether a frame is one of the process's pages or tables. */
+  framesOf(space: Space): (frame: number) => boolean;
+  /** The word at a byte offset in the block, if it is known. */
+  word(physical: number): number | undefined;
+}
+
+/** What an event changed. */
+export interface Changes {
+  readonly frames: ReadonlySet<number>;
+  /** The pages of a process whose entries differ. */
+  pagesOf(pid: number): number[];
+  /** What an entry was, if it differs. */
+  directoryEntryWas(pid: number, page: number): number | undefined;
+  tableEntryWas(pid: number, page: number): number | undefined;
+}
+
+export function directoryEntry(tables: Entries, { directory }: Space, page: number): number {
+  return tables.entry(directory, page >>> 10);
+}
+
+/** 0 if there is no table. */
+export function tableEntry(tables: Entries, space: Space, page: number): number {
+  const upper = directoryEntry(tables, space, page);
+  return upper & BIT_PRESENT ? tables.entry(frameOf(upper), page & 1023) : 0;
+}
+
+/** Equal for entries that stand for the same frame, slot or untouched page, and 0 for none. */
+export function placeOf(entry: number): number {
+  return entry & (entry & BIT_PRESENT ? ADDR_MASK | BIT_PRESENT : ADDR_MASK | BIT_SWAPPED | BIT_UNTOUCHED);
+}
