@@ -5,6 +5,8 @@ import { openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
 import { HistoryError } from '../history/records.js';
 import type { Source } from '../monitor/source.js';
+import { UsageError } from '../runtime/find-workload.js';
+import { screenObstacle } from '../runtime/supervisor/host-limits.js';
 import type * as screen from '../ui/show.js';
 import type { Commands } from '../ui/state/keys.js';
 import { dieOf, exit, onEndingSignal, releaseEndingSignals, statusAfter } from './exit.js';
@@ -35,6 +37,8 @@ export async function runInteractive(
   settings: Pick<Settings, 'ascii' | 'intervalMs'>,
   keyboard: ReadStream,
 ): Promise<void> {
+  const obstacle = screenObstacle();
+  if (obstacle) throw new UsageError(obstacle);
   const { show, Terminal } = (await import('#screen' as string)) as typeof screen;
   const terminal = new Terminal(keyboard, process.stdout, settings.ascii);
   // With the terminal gone there is nobody to tell, and nothing to restore or remove.
