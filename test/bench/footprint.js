@@ -1,16 +1,46 @@
 // Start-up time and the host's memory.
 
-import { CLI, figuresOf, judge, median, node, parseFigures, repeat, workload } from './support.js';
+import {
+  CLI,
+  executeUnder,
+  figuresOf,
+  judge,
+  median,
+  node,
+  oneCore,
+  parseFigures,
+  pathOf,
+  repeat,
+  workload,
+} from './support.js';
+
+/** Runs Node.js with each list of arguments in turn, and compares the median times. */
+function judgeTimes(what, most, { times, prefix = [] }, ...sides) {
+  const pairs = repeat(times, () => sides.map((args) => executeUnder(prefix, process.execPath, ...args).ms));
+  const [ours, theirs] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+  judge(what, ours / theirs, { most }, `${ours.toFixed(0)} ms against ${theirs.toFixed(0)} ms`);
+}
+
+function wholeRuns(title, prefix) {
+  for (const [count, times] of [
+    ['11', 11],
+    ['64', 5],
+  ]) {
+    judgeTimes(
+      `${title}${count} processes over bare workers`,
+      1.25,
+      { times, prefix },
+      [CLI, workload('gathering'), '--', count],
+      [pathOf('workloads/gathering.cjs'), count],
+    );
+  }
+}
 
 export function footprint() {
-  const starts = repeat(21, () => [node(CLI, workload('trivial')).ms, node('-e', '0').ms]);
-  const [trivial, empty] = [0, 1].map((side) => median(starts.map((pair) => pair[side])));
-  judge(
-    'a trivial run over node -e 0',
-    trivial / empty,
-    { most: 4 },
-    `${trivial.toFixed(0)} ms against ${empty.toFixed(0)} ms`,
-  );
+  judgeTimes('a trivial run over node -e 0', 4, { times: 21 }, [CLI, workload('trivial')], ['-e', '0']);
+  wholeRuns('', []);
+  const pinned = oneCore();
+  if (pinned) wholeRuns('one core: ', pinned);
   judge('64 live processes, MiB', figuresOf('crowd').resident, { most: 700 });
 }
 

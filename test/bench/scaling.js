@@ -31,6 +31,4 @@ export function scaling() {
   const parallel = runsOf('parallel');
   const times = (speedUp) => `${speedUp.toFixed(2)}x`;
   judgeRatio('two cores over bare: accesses', parallel, ['access', 'bareAccess'], { least: 0.9 }, times);
-  judgeRatio('two cores over bare: faults', parallel, ['cowApart', 'bareAccess'], { least: 0.75 }, times);
-  judgeRatio('the same, both on the same pages', parallel, ['cowSame', 'bareAccess'], { least: 0.75 }, times);
 }

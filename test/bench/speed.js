@@ -1,7 +1,18 @@
 // memtop's time over the native kernel's, with a bare typed array as the limit.
 
 import { join } from 'node:path';
-import { execute, figuresOf, judge, parseFigures, pathOf, repeat, scratch } from './support.js';
+import {
+  CLI,
+  execute,
+  executeUnder,
+  judge,
+  oneCore,
+  parseFigures,
+  pathOf,
+  repeat,
+  scratch,
+  workload,
+} from './support.js';
 
 const RUNS = 9;
 const SCENARIOS = [
@@ -14,7 +25,13 @@ const SCENARIOS = [
   ['resize', 'grow, touch and shrink', 1.5],
   ['cow', 'copy-on-write fault', 1.25],
   ['spawn', 'spawn and wait', 1],
-  ['fork', 'fork 16 MiB and wait', 0.8],
+  ['fork', 'fork 16 MiB and wait', 0.5],
+];
+/** As on a busy host, where neither a waiter nor V8's compiler has a core to itself. */
+const ON_ONE_CORE = [
+  ['cow', 'one core: copy-on-write fault', 1.25],
+  ['spawn', 'one core: spawn and wait', 3],
+  ['fork', 'one core: fork 16 MiB and wait', 1],
 ];
 
 function buildNative() {
@@ -29,18 +46,25 @@ function buildNative() {
   }
 }
 
-export function speed() {
-  const binary = buildNative();
+function compare(scenarios, binary, prefix) {
+  const figures = (...words) => parseFigures(executeUnder(prefix, ...words).stdout);
   const runs = repeat(RUNS, () => ({
-    native: binary ? parseFigures(execute(binary, []).stdout) : {},
-    memtop: figuresOf('scenarios'),
-    bare: figuresOf('bare'),
+    native: binary ? figures(binary) : {},
+    memtop: figures(process.execPath, CLI, workload('scenarios')),
+    bare: figures(process.execPath, CLI, workload('bare')),
   }));
-  for (const [name, what, most] of SCENARIOS) {
+  for (const [name, what, most] of scenarios) {
     const sides = ['memtop', 'native', 'bare'].filter((side) => name in runs[0][side]);
     const best = (side) => Math.min(...runs.map((run) => run[side][name]));
     const details = `${sides.map((side) => `${side} ${Number(best(side).toPrecision(3))}`).join(', ')} ns`;
     if (binary) judge(what, best('memtop') / best('native'), { most }, details);
     else console.log(`  ${what.padEnd(42)}${details}`);
   }
+}
+
+export function speed() {
+  const binary = buildNative();
+  compare(SCENARIOS, binary, []);
+  const pinned = oneCore();
+  if (pinned) compare(ON_ONE_CORE, binary, pinned);
 }

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,6 +20,23 @@ export function execute(command, args) {
 }
 
 export const node = (...args) => execute(process.execPath, args);
+
+/** What to put before a command to keep it to one core. Undefined, with a word of it, if nothing can. */
+export function oneCore() {
+  try {
+    const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'));
+    execute('taskset', ['-c', core, 'true']);
+    return ['taskset', '-c', core];
+  } catch {
+    console.log('  There is no taskset, so the rows for one core are skipped.');
+    return undefined;
+  }
+}
+
+export const executeUnder = (prefix, ...words) => {
+  const [command, ...args] = [...prefix, ...words];
+  return execute(command, args);
+};
 
 /** Lines of "name number" as an object. */
 export function parseFigures(text) {

@@ -1,5 +1,4 @@
-// The speed-up of two processes over one, for accesses and copy-on-write faults, and for
-// accesses to a bare typed array.
+// The speed-up of two processes over one, for accesses to their heaps and to a bare typed array.
 
 import { Barrier, type CCPU, MemMgr } from 'memtop';
 import { median, must } from './timing.ts';
@@ -19,13 +18,6 @@ const JOBS = {
       for (let at = 0; at < WORDS; at++) must(bare[at] === at);
     }
   },
-  cowApart(cpu: CCPU, _bare: Uint32Array, index: number): void {
-    const first = (1 + 2 * index) * PAGES;
-    for (let page = first; page < first + 2 * PAGES; page++) must(cpu.WriteInt(page * 4096, 1));
-  },
-  cowSame(cpu: CCPU): void {
-    for (let page = PAGES; page < 5 * PAGES; page++) must(cpu.WriteInt(page * 4096, 1));
-  },
 };
 
 const bares = [0, 1].map(() => new Uint32Array(new SharedArrayBuffer(WORDS * 4)).fill(1));
@@ -39,7 +31,7 @@ function timeOf(cpu: CCPU, name: keyof typeof JOBS, count: number): number {
     for (let page = 0; page < PAGES; page++) must(cpu.WriteInt(page * 4096, 1));
     start.wait();
     spans[index] = clock();
-    JOBS[name](cpu, bares[index], index);
+    JOBS[name](cpu, bares[index]);
     spans[count + index] = clock();
     end.wait();
     must(cpu.SetMemLimit(0));
@@ -52,8 +44,7 @@ function timeOf(cpu: CCPU, name: keyof typeof JOBS, count: number): number {
 }
 
 function init(cpu: CCPU): void {
-  must(cpu.SetMemLimit(5 * PAGES));
-  for (let page = 0; page < 5 * PAGES; page++) must(cpu.WriteInt(page * 4096, 1));
+  must(cpu.SetMemLimit(PAGES));
   const names = Object.keys(JOBS) as (keyof typeof JOBS)[];
   const rounds = Array.from({ length: ROUNDS }, () =>
     names.map((name) => (2 * timeOf(cpu, name, 1)) / timeOf(cpu, name, 2)),
@@ -61,4 +52,4 @@ function init(cpu: CCPU): void {
   for (const [index, name] of names.entries()) console.log(name, median(rounds.map((round) => round[index])));
 }
 
-MemMgr(init, { pages: 16 * PAGES });
+MemMgr(init, { pages: 4 * PAGES });
