@@ -15,7 +15,7 @@ function live(cpu: CCPU, ledger: Ledger, until: number, forkOneIn: number): void
     for (let count = between(0, 5); count > 0; count--)
       ledger.write(cpu, between(0, cpu.GetMemLimit() - 1), cpu.pid);
     // This returns false while all 64 slots are taken.
-    if (between(1, forkOneIn) === 1) cpu.NewProcess(ledger, between(0, 2) === 0 ? leaf : branch, true);
+    if (between(1, forkOneIn) === 1) cpu.NewProcess(ledger, between(0, 2) === 0 ? leaf : branch, true); // no hint
     sleep(between(100, 300));
   }
   ledger.verify(cpu);

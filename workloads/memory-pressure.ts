@@ -43,7 +43,7 @@ function init(cpu: CCPU): void {
   for (let page = 0; page < HEAP; page++) ledger.write(cpu, page, page);
   for (let count = 0; count < 3; count++) check(cpu.NewProcess(null, hog, false), 'a hog can be started');
   while (Date.now() < END) {
-    if (!cpu.NewProcess(ledger, writer, true)) console.log('init: no frames for a fork');
+    if (!cpu.NewProcess(ledger, writer, true)) console.log('init: no frames for a fork'); // no hint
     sleep(Math.max(0, Math.min(3000, END - Date.now())));
     ledger.verify(cpu);
   }

@@ -6,7 +6,7 @@ import { check, PAGE, resize } from './lib/checks.ts';
 function resizeAndLook(cpu: CCPU, pages: number): void {
   resize(cpu, pages);
   check(pages === 0 || cpu.ReadInt(pages * PAGE - 4) === 0, 'the last word is there, and is zero');
-  check(cpu.ReadInt(pages * PAGE) === undefined, 'the word after it is not');
+  check(cpu.ReadInt(pages * PAGE) === undefined, 'the word after it is not'); // no hint
 }
 
 function init(cpu: CCPU): void {

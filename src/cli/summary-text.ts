@@ -17,7 +17,7 @@ export function problemText({ message }: Problem, ascii: boolean): string {
 }
 
 export function summaryText(
-  { job, calls: { ended: runs }, summary, interrupted, elapsed, problems }: Session,
+  { job, calls: { ended: runs }, summary, interrupted, elapsed, problems, hints }: Session,
   ascii: boolean,
 ): string {
   if (runs.length === 0 && problems.length > 0) return '';
@@ -28,6 +28,7 @@ export function summaryText(
     if (runs.length > 1) lines.push(` MemMgr call ${first + index + 1} of ${runs.length}`);
     lines.push(...runLines(run));
   }
+  for (const { message } of hints.all) lines.push(`  hint       ${message}`);
   return safeText(`${lines.join('\n')}\n`, ascii);
 }
 

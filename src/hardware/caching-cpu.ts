@@ -39,7 +39,13 @@ export abstract class CachingCPU extends CCPU {
   /** Called for an address that no walk could translate, such as an unaligned one. */
   protected abstract onMalformedAddress(address: number, write: boolean): void;
 
+  /** Two slips that are no errors. Optimised code knows the number of arguments, and that an integer is no NaN. */
+  protected abstract onReadWithValue(): void;
+  protected abstract onWriteOfNaN(address: number): void;
+
   override ReadInt(address: number): number | undefined {
+    // biome-ignore lint/complexity/noArguments: a second argument counts even if it is undefined
+    if (arguments.length === 2) this.onReadWithValue();
     const at = lineFor(address);
     const tag = tagFor(address);
     let line = isWordAddress(address) ? this.tlb[at] : EMPTY;
@@ -59,6 +65,8 @@ export abstract class CachingCPU extends CCPU {
 
   override WriteInt(address: number, value: number): boolean {
     if (typeof value !== 'number') throw notANumber(value);
+    // biome-ignore lint/suspicious/noSelfCompare: unlike Number.isNaN, this is no call
+    if (value !== value) this.onWriteOfNaN(address);
     const at = lineFor(address);
     const tag = tagFor(address) | WRITABLE;
     let line = isWordAddress(address) ? this.tlb[at] : EMPTY;

@@ -20,10 +20,21 @@ export interface Launch {
   start(child: Process): void;
 }
 
+/** Hears of calls that probably did not do what their author meant: see hints/. No lock is held. */
+export interface Mishaps {
+  refusedAccess(kernel: Kernel, process: Process, address: unknown, write: boolean): void;
+  refusedLimit(kernel: Kernel, process: Process, pages: number): void;
+  refusedProcess(kernel: Kernel, process: Process): void;
+  readWithValue(process: Process): void;
+  missingCopyMem(process: Process): void;
+  writeOfNaN(process: Process, address: unknown): void;
+}
+
 /** What the kernel needs from whoever runs its processes. */
 export interface Host {
   /** Set once the running process cannot go on: what to throw at it until it has ended. */
   doom: unknown;
+  readonly mishaps?: Mishaps;
   /** Blocks while the simulation is paused. */
   checkpoint(): void;
   /** Blocks until the simulation may move on by one kernel event. */
@@ -60,12 +71,17 @@ export class KernelCPU extends CachingCPU {
       const got = typeof pages === 'number' ? pages : typeof pages;
       throw new RangeError(`SetMemLimit takes a whole number of pages, 0 or more, but got ${got}`);
     }
-    return this.trap(resize, pages, undefined);
+    const done = this.trap(resize, pages, undefined);
+    if (!done) this.host.mishaps?.refusedLimit(this.kernel, this.process, pages);
+    return done;
   }
 
   NewProcess<Arg>(processArg: Arg, entryPoint: EntryPoint<Arg>, copyMem: boolean): boolean {
     this.checkAlive();
-    return this.trap(launchChild, this.host.prepare(processArg, entryPoint), Boolean(copyMem));
+    const done = this.trap(launchChild, this.host.prepare(processArg, entryPoint), Boolean(copyMem));
+    if (!done) this.host.mishaps?.refusedProcess(this.kernel, this.process);
+    else if (copyMem === undefined) this.host.mishaps?.missingCopyMem(this.process);
+    return done;
   }
 
   /** For the runtime: ends the process. */
@@ -77,11 +93,25 @@ export class KernelCPU extends CachingCPU {
   }
 
   protected override pageFaultHandler(address: number, write: boolean): boolean {
-    return this.trap(handleFault, address, write);
+    return this.trap(handleFault, address, write) || this.refused(address, write);
   }
 
   protected onMalformedAddress(address: number, write: boolean): void {
     this.trap(refuseAddress, typeof address === 'number' ? address : Number.NaN, write);
+    this.refused(address, write);
+  }
+
+  protected refused(address: number, write: boolean): false {
+    this.host.mishaps?.refusedAccess(this.kernel, this.process, address, write);
+    return false;
+  }
+
+  protected onReadWithValue(): void {
+    this.host.mishaps?.readWithValue(this.process);
+  }
+
+  protected onWriteOfNaN(address: number): void {
+    this.host.mishaps?.writeOfNaN(this.process, address);
   }
 
   protected beforeFullWalk(): void {

@@ -49,6 +49,12 @@ export interface Witness {
   farewell(process: Process, ending: Ending): void;
 }
 
+/** In frames, or with swap in frames and slots. */
+export interface Shortage {
+  readonly needed: number;
+  readonly free: number;
+}
+
 export interface Parts {
   pages(kernel: Kernel): Pages;
   witness(kernel: Kernel): Witness;
@@ -68,6 +74,8 @@ export class Kernel {
   readonly lock: Lock;
   readonly pages: Pages;
   readonly witness: Witness;
+  /** Why this thread was last refused growth or a child. Undefined if what it lacked was a process slot. */
+  shortage: Shortage | undefined;
   private readonly repair: Parts['repair'];
   private readonly tlbMemory: PhysicalMemory;
 

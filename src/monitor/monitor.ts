@@ -82,6 +82,7 @@ export class Monitor {
       events: archive.events,
       output: archive.output(undefined, unfinished),
       problems: [...session.problems],
+      hints: [...session.hints.all],
       ...then,
     });
   }

@@ -1,5 +1,6 @@
 // A source for the screen that shows a history with no run behind it: a recording, or a kernel under check.
 
+import { hintsAmong } from '../hints/hint.js';
 import type { History } from '../history/history.js';
 import type { Problem } from '../runtime/summary.js';
 import { News } from './news.js';
@@ -60,6 +61,7 @@ export class Replayer implements Source {
       history: { used: [], faults: [] },
       events: archive.events,
       problems: history.problems.map(({ kind, message, pid }) => ({ kind, message, pid }) as Problem),
+      hints: hintsAmong(history.extras.get('hint') ?? []),
       ...then,
       moment: then && { ...then.moment, playing: playhead.playing || (atEnd && following) },
       output: then && !atEnd ? then.output : archive.output(),

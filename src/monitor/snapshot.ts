@@ -1,5 +1,6 @@
 // What the screen is drawn from: plain data, with no way back to shared memory.
 
+import type { Hint } from '../hints/hint.js';
 import type { Failure } from '../history/blocks.js';
 import type { FrameUse } from '../history/census.js';
 import type { Problem, RunSummary } from '../runtime/summary.js';
@@ -146,6 +147,8 @@ export interface Snapshot {
   readonly events: Log;
   readonly output: Log;
   readonly problems: readonly Problem[];
+  /** Of the whole run so far. */
+  readonly hints?: readonly Hint[];
 }
 
 export interface FrameMap {

@@ -1,5 +1,6 @@
 // What a run of a workload comes to: the value of `run()`, and the output of `--json`.
 
+import type { Hint } from '../hints/hint.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { Counter, Header } from '../kernel/layout.js';
 import { audit } from '../kernel/recovery/audit.js';
@@ -70,6 +71,8 @@ export interface Summary {
   readonly runs: readonly RunSummary[];
   /** The first hundred crashes, and every problem of another kind. */
   readonly problems: readonly Problem[];
+  /** Likely mistakes, the first few of each kind. They do not make the run fail. */
+  readonly hints: readonly Hint[];
 }
 
 /** @internal */

@@ -38,7 +38,7 @@ export function verify(cpu: CCPU, first: number, end: number, owner: number): vo
 export function probe(cpu: CCPU): void {
   const limit = cpu.GetMemLimit() * PAGE;
   for (let address = limit; address < 2 ** 32; address += address < limit + 2 * PAGE ? STRIDE : 4099 * PAGE) {
-    if (cpu.ReadInt(address) !== undefined || cpu.WriteInt(address, 1))
-      check(false, `address ${address} is refused`);
+    const allowed = cpu.ReadInt(address) !== undefined || cpu.WriteInt(address, 1); // no hint
+    if (allowed) check(false, `address ${address} is refused`);
   }
 }

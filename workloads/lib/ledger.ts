@@ -9,7 +9,7 @@ export class Ledger {
   private readonly words: number[] = [];
 
   resize(cpu: CCPU, pages: number): boolean {
-    const granted = cpu.SetMemLimit(pages);
+    const granted = cpu.SetMemLimit(pages); // no hint
     const old = this.words.length;
     if (granted) this.words.length = pages;
     this.words.fill(0, old);
@@ -18,7 +18,7 @@ export class Ledger {
   }
 
   write(cpu: CCPU, page: number, value: number): boolean {
-    const written = cpu.WriteInt(page * PAGE, value);
+    const written = cpu.WriteInt(page * PAGE, value); // no hint
     if (written) this.words[page] = value;
     return written;
   }

@@ -13,6 +13,8 @@ export class SwappingCPU extends KernelCPU {
   private readonly reportsUses = (this.kernel.pages as Pager).policy.used !== undefined;
 
   override ReadInt(address: number): number | undefined {
+    // biome-ignore lint/complexity/noArguments: as in CachingCPU
+    if (arguments.length === 2) this.onReadWithValue();
     const value = this.access(address, false, 0);
     return value < 0 ? undefined : value;
   }
@@ -49,7 +51,7 @@ export class SwappingCPU extends KernelCPU {
 
   protected override pageFaultHandler(address: number, write: boolean): boolean {
     leaveGate(this.process);
-    return this.trap(handleFaultWithSwap, address, write);
+    return this.trap(handleFaultWithSwap, address, write) || this.refused(address, write);
   }
 
   protected override onMalformedAddress(address: number, write: boolean): void {

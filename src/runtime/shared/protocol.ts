@@ -1,6 +1,7 @@
 // What the supervisor and its threads share and say to each other.
 
 import type { MessagePort } from 'node:worker_threads';
+import type { Hint } from '../../hints/hint.js';
 import { Journal } from '../../kernel/journal/journal.js';
 import type { Machine } from '../../kernel/layout.js';
 import type { SwapOptions } from '../options.js';
@@ -76,6 +77,7 @@ export type ThreadMessage =
   | { readonly type: 'run-start'; readonly run: Run }
   | { readonly type: 'run-end'; readonly summary: RunSummary }
   | { readonly type: 'problem'; readonly problem: Problem }
+  | { readonly type: 'hint'; readonly hint: Hint }
   /** For the monitor's title: how far the work has come. */
   | { readonly type: 'progress'; readonly text: string }
   /** What to leave in the scrollback in place of the usual figures. */

@@ -1,5 +1,6 @@
 // One run of a workload from start to finish, seen from the main thread. It never blocks for long.
 
+import { HintList } from '../../hints/hint.js';
 import { Ending } from '../../history/events.js';
 import { LoadError } from '../../loader/bundle.js';
 import type { SwapOptions } from '../options.js';
@@ -48,6 +49,7 @@ export class Session implements Context {
   readonly watchdog: Watchdog;
   readonly crew: Crew;
   readonly problems: Problem[] = [];
+  readonly hints = new HintList();
   readonly done: Promise<Summary>;
   summary: Summary | undefined;
   progress = '';
@@ -161,6 +163,10 @@ export class Session implements Context {
       case 'report':
         this.ownReport = message.text;
         break;
+      case 'hint':
+        if (this.hints.add(message.hint))
+          this.chronicle?.note({ type: 'extra', key: 'hint', value: message.hint });
+        break;
       case 'problem':
         this.report(message.problem);
         if (message.problem.kind === 'audit' && this.calls.active) this.finish();
@@ -187,7 +193,13 @@ export class Session implements Context {
 
     const exitCode = exitCodeFor(problems);
     await this.chronicle?.close(exitCode, this.interrupted);
-    this.summary = { ok: exitCode === 0 && !this.interrupted, exitCode, runs: calls.ended, problems };
+    this.summary = {
+      ok: exitCode === 0 && !this.interrupted,
+      exitCode,
+      runs: calls.ended,
+      problems,
+      hints: this.hints.all,
+    };
     this.resolveDone(this.summary);
   }
 }

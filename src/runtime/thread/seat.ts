@@ -3,6 +3,7 @@
 
 import { inspect } from 'node:util';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { Advisor, type Place } from '../../hints/advisor.js';
 import { Ending } from '../../history/events.js';
 import type { Host, KernelCPU, Launch } from '../../kernel/cpu.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -38,6 +39,8 @@ export interface Guest {
   nameOf(entry: number): string;
   /** Where the guest called into memtop, as text. */
   callSite(): string;
+  /** The same for hints, which a guest with no source gets none of. */
+  place?(): Place | undefined;
   /** Clears away what a process has left on the thread. False if it cannot, and the thread must retire. */
   tidy?(): boolean;
 }
@@ -57,6 +60,10 @@ export class Seat implements Host, Waiter {
   pid = 0;
   identity = 1;
   doom: unknown;
+  readonly mishaps = new Advisor(
+    () => this.guest.place?.(),
+    (hint) => this.send({ type: 'hint', hint }),
+  );
   private site: string | undefined;
   private lineIsOpen = false;
 

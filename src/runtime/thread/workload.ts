@@ -5,8 +5,9 @@ import { createRequire, isBuiltin } from 'node:module';
 import * as api from '../../api.js';
 import { entryOf, Realm, unbound } from '../../fork/realm.js';
 import type { EntryPoint } from '../../hardware/ccpu.js';
+import type { Place } from '../../hints/advisor.js';
 import type { KernelCPU, Launch } from '../../kernel/cpu.js';
-import { entryName, fileAndLine } from '../../loader/positions.js';
+import { displayPath, entryName } from '../../loader/positions.js';
 import type { Program } from '../../loader/program.js';
 import { StackTraces } from '../../loader/stack-traces.js';
 import { current } from '../../sync/blocking.js';
@@ -121,7 +122,12 @@ export class Workload implements Guest {
   }
 
   callSite(): string {
-    const position = this.stacks.callSite();
-    return position ? `${fileAndLine(position)}: ${this.stacks.positions.lineText(position)}` : '';
+    const place = this.place();
+    return place ? `${place.file}:${place.line}: ${place.text}` : '';
+  }
+
+  place(): Place | undefined {
+    const at = this.stacks.callSite();
+    return at && { file: displayPath(at.path), line: at.line, text: this.stacks.positions.lineText(at) };
   }
 }
