@@ -44,7 +44,6 @@ export async function runInteractive(
   // With the terminal gone there is nobody to tell, and nothing to restore or remove.
   terminal.on('hangup', () => dieOf('SIGHUP'));
   const subject = open(once(terminal, 'frame'));
-  const { source } = subject;
 
   let quitting = false;
   const quit = async (status?: number): Promise<void> => {
@@ -89,18 +88,11 @@ export async function runInteractive(
   };
 
   const commands: Commands = {
-    togglePause: () => source.togglePause(),
-    step: () => source.step(),
-    jump: (steps) => source.jump(steps),
-    goTo: (destination) => source.goTo(destination),
-    changeSpeed: (direction) => source.changeSpeed(direction),
-    kill: (pid) => source.kill(pid),
-    rerun: () => source.rerun(),
     quit: (interrupted) => quit(interrupted ? statusAfter('SIGINT') : undefined),
     suspend,
     repaint: () => terminal.repaint(),
   };
   process.on('uncaughtException', crash);
   enter();
-  await show(terminal, { source, commands, intervalMs: settings.intervalMs }).catch(crash);
+  await show(terminal, { source: subject.source, commands, intervalMs: settings.intervalMs }).catch(crash);
 }
