@@ -1,90 +1,191 @@
 // Values that every thread has its own of: `console`, `Math.floor`, Node's modules, memtop's classes.
 // They are not copied. They travel as a name, and the new process looks the name up on its thread.
+//
+// A name is a root, such as a module, and then a line for each step: `=` to a property's value, `<` and `>`
+// to its getter and setter, `^` to the prototype. It leads through things as they were before the workload
+// changed any. Names are given only as they are needed, so a thread that starts does next to nothing here.
 
-import type { Program } from '../loader/program.js';
+import { GLOBAL, memberName, type Reach } from '../loader/program.js';
+import { INTRINSICS, intrinsics } from './intrinsics.js';
+import { Patches, type Property } from './patches.js';
 
-const GLOBAL = 'globalThis';
-const DEPTH = 3;
+/** Reading these has effects, or they belong to one process and not to its children. */
+const LEFT_ALONE = /^(stdin|exitCode|__proto__|_events|_cache|_pathCache|moduleLoadList|mainModule)$/;
+/** Code that the loader does not see may use these without the workload having a word for them. */
+const ALWAYS_FOLLOWED = /^(prototype|env|argv|\d+)$/;
 
-/** A fork needs these prototypes even where the workload never names them. */
-const ALWAYS =
-  `Object Function Array Map Set WeakMap WeakSet Date RegExp ArrayBuffer SharedArrayBuffer DataView
-  Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array Float32Array
-  Float64Array BigInt64Array BigUint64Array Buffer Number String Boolean Symbol Error TypeError RangeError
-  SyntaxError ReferenceError EvalError URIError AggregateError`.split(/\s+/);
+export function isObject(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+function keyText(key: PropertyKey): string {
+  return typeof key === 'symbol' ? `@${key.description}` : `.${key}`;
+}
+
+function rootOf(name: string): string {
+  return name.split('\n', 1)[0];
+}
 
 export class Builtins {
+  readonly patches = new Patches();
+  /** The modules that have been loaded and that the workload may change. A child has to watch them too. */
+  readonly watchedModules: string[] = [];
   private readonly names = new Map<unknown, string>();
   private readonly values = new Map<string, unknown>();
-  private readonly words: ReadonlySet<string>;
+  private readonly roots: string[] = [];
+  private readonly watchedWhole = new Set<unknown>();
+  private readonly searched = new Set<unknown>();
 
-  /** Make it before the workload runs, or the workload's own globals would count as built in. */
   constructor(
-    program: Program,
-    private readonly load: (specifier: string) => object,
-    private readonly onObject: (name: string, object: object) => void,
-  ) {
-    this.words = new Set([...program.words, 'prototype']);
-    const viaGlobalThis = program.globals.includes(GLOBAL) || program.globals.includes('global');
-    this.add(globalThis, GLOBAL, 0);
-    for (const name of new Set([...ALWAYS, ...(viaGlobalThis ? program.words : program.globals)])) {
-      if (Object.hasOwn(globalThis, name))
-        this.add(Reflect.get(globalThis, name), `${GLOBAL} ${name}`, DEPTH - 1);
-    }
-    for (const name of Object.getOwnPropertyNames(Symbol))
-      this.add(Reflect.get(Symbol, name), `${GLOBAL} Symbol ${name}`, 0);
-    this.add(this.require, `${GLOBAL} require`, 0);
+    private readonly reach: Reach,
+    private readonly words: ReadonlySet<string>,
+    /** Gives the value of a root other than the global object. */
+    private readonly load: (root: string) => object,
+  ) {}
+
+  /** Call it before the workload runs, or the workload's own globals would count as built in. */
+  start(): void {
+    for (const name of ['Object', 'Array', 'Function'])
+      this.valueOf(memberName(memberName(GLOBAL, name), 'prototype'));
+    if (this.reach.everything) this.valueOf(INTRINSICS);
   }
 
-  /** The `require` that the workload sees. It is for Node's modules and memtop; the rest is bundled. */
-  readonly require = (specifier: string): object => {
-    if (!this.values.has(specifier)) {
-      const exports = this.load(specifier);
-      this.add(exports, specifier, DEPTH);
-      const properties = Object.getOwnPropertyDescriptors(exports);
-      const namespace = Object.create(null, { ...properties, default: { value: exports, enumerable: true } });
-      this.add(namespace, `${specifier} *`, 0);
-    }
-    return this.values.get(specifier) as object;
-  };
-
-  namespace(specifier: string): object {
-    return this.valueOf(`${specifier} *`) as object;
+  valueOf(name: string): unknown {
+    return this.values.get(name) ?? this.resolve(name);
   }
 
+  /** Undefined for a value that has not been named yet: see `search`. */
   nameOf(value: unknown): string | undefined {
     return this.names.get(value);
   }
 
-  valueOf(name: string): unknown {
-    if (!this.values.has(name)) this.require(name.split(' ')[0]);
-    return this.values.get(name);
+  /** Names every built-in function and prototype, if `value` is not among those named so far. */
+  search(value: object): string | undefined {
+    // Most are a global class or its prototype.
+    const owner =
+      typeof value === 'function' ? value : Reflect.getOwnPropertyDescriptor(value, 'constructor')?.value;
+    const title = isObject(owner) && Reflect.getOwnPropertyDescriptor(owner, 'name')?.value;
+    if (this.words.has(title)) this.valueOf(memberName(memberName(GLOBAL, title), 'prototype'));
+    if (!this.names.has(value)) this.valueOf(INTRINSICS);
+    for (const root of this.roots) if (!this.names.has(value)) this.explore(root, true, this.searched);
+    return this.names.get(value);
   }
 
-  /** Follows only the property names that the workload spells out, which keeps this small and quick. */
-  private add(value: unknown, name: string, depth: number): void {
-    const hasProperties = typeof value === 'function' || (typeof value === 'object' && value !== null);
-    if (!hasProperties && typeof value !== 'symbol') return;
+  symbolName(symbol: symbol): string | undefined {
+    const [, wellKnown] = /^Symbol\.(\w+)$/.exec(symbol.description ?? '') ?? [];
+    if (wellKnown) this.valueOf(memberName(memberName(GLOBAL, 'Symbol'), wellKnown));
+    return this.names.get(symbol);
+  }
+
+  /** Names the values that a root holds itself. */
+  private nameMembers(root: string, object: object): void {
+    for (const key of Object.keys(object)) {
+      const { value } = this.patches.original(object, key) ?? {};
+      if (typeof value !== 'object') this.add(memberName(root, key), value);
+    }
+  }
+
+  private add<T>(name: string, value: T): T {
+    if (!isObject(value) && typeof value !== 'symbol') return value;
     this.values.set(name, value);
     if (!this.names.has(value)) this.names.set(value, name);
-    if (!hasProperties) return;
-    this.onObject(name, value);
-    if (typeof value === 'function') this.add(value.prototype, `${name} prototype`, depth - 1);
-    if (depth <= 0) return;
-
-    for (let holder = value; holder && holder !== Object.prototype; holder = Object.getPrototypeOf(holder)) {
-      this.addProperties(value, holder, name, depth);
-    }
-    if (value === Object.prototype) this.addProperties(value, value, name, depth);
+    return value;
   }
 
-  private addProperties(value: object, holder: object, name: string, depth: number): void {
-    for (const key of Object.getOwnPropertyNames(holder)) {
-      if (!this.words.has(key) || key === 'constructor' || this.values.has(`${name} ${key}`)) continue;
-      try {
-        this.add(Reflect.get(value, key), `${name} ${key}`, depth - 1);
-      } catch {
-        // A getter that needs an instance, such as Map.prototype.size, has no value to name.
+  private resolve(name: string): unknown {
+    const split = name.lastIndexOf('\n');
+    if (split < 0) return this.open(name);
+    const holder = this.valueOf(name.slice(0, split));
+    if (!isObject(holder)) return undefined;
+    const [step, text] = [name[split + 1], name.slice(split + 2)];
+    if (step === '^') return this.add(name, this.patches.originalPrototype(holder));
+    const key = text.startsWith('.')
+      ? text.slice(1)
+      : this.patches.originalKeys(holder).find((other) => keyText(other) === text);
+    if (key === undefined) return undefined;
+    if (step === '#') return this.add(name, key);
+    if (step === '=') return this.add(name, this.read(holder, key));
+    return this.add(name, this.patches.original(holder, key)?.[step === '<' ? 'get' : 'set']);
+  }
+
+  /** Loads a root, and watches all in it that the workload could change, before the workload has it. */
+  private open(root: string): object {
+    const object = this.add(
+      root,
+      root === GLOBAL ? globalThis : root === INTRINSICS ? intrinsics() : this.load(root),
+    );
+    const { held, written, escaped, everything } = this.reach;
+    const inRoot = (name: string): boolean => rootOf(name) === root;
+    this.roots.push(root);
+    if (root !== GLOBAL) this.nameMembers(root, object);
+    const [changed, whole] = [
+      written.filter(inRoot),
+      everything ? [root, ...escaped.filter(inRoot)] : escaped.filter(inRoot),
+    ];
+    for (const name of held.filter(inRoot)) this.valueOf(name);
+    for (const name of whole) this.explore(name, everything, this.watchedWhole, (at) => this.watch(at));
+    for (const name of changed) this.watch(name);
+    const watches = [...changed, ...whole].some((name) => isObject(this.valueOf(name)));
+    if (watches && root !== GLOBAL) this.watchedModules.push(root);
+    return object;
+  }
+
+  private watch(name: string): void {
+    const object = this.valueOf(name);
+    if (!isObject(object)) return;
+    this.patches.watch(name, object, (key) => this.mayRun(object, key));
+  }
+
+  /** A getter may load a module or print a warning, so it is run only if the workload may run it too. */
+  private mayRun(holder: object, key: PropertyKey): boolean {
+    // What RegExp's accessors hold is the last match.
+    if (typeof key !== 'string' || LEFT_ALONE.test(key) || holder === RegExp) return false;
+    if (holder === globalThis && (key === 'process' || key === 'Buffer')) return true;
+    return this.words.has(key) && !Object.hasOwn(holder, 'constructor');
+  }
+
+  /** What `holder[key]` was at first. */
+  private read(holder: object, key: PropertyKey): unknown {
+    let property: Property | undefined;
+    for (let above: object | null = holder; above && !property; above = this.patches.originalPrototype(above))
+      property = this.patches.original(above, key);
+    if (!property || Object.hasOwn(property, 'value')) return property?.value;
+    if (Object.hasOwn(property, 'stored')) return property.stored;
+    try {
+      return LEFT_ALONE.test(String(key)) ? undefined : property.get?.call(holder);
+    } catch {
+      // A getter that needs an instance has no value to name.
+      return undefined;
+    }
+  }
+
+  /**
+   * Names what a built-in holds, and what that holds, nearest first. Functions and prototypes are all
+   * followed; Node's other objects only if the workload has a word for them.
+   */
+  private explore(start: string, upward: boolean, seen: Set<unknown>, visit?: (name: string) => void): void {
+    const queue = [start];
+    for (const name of queue) {
+      const object = this.valueOf(name);
+      if (!isObject(object) || seen.has(object)) continue;
+      seen.add(object);
+      visit?.(name);
+      const follow = (step: string, value: unknown): void => {
+        if (seen.has(value) || (!isObject(value) && typeof value !== 'symbol')) return;
+        this.add(`${name}\n${step}`, value);
+        queue.push(`${name}\n${step}`);
+      };
+      if (upward) follow('^', this.patches.originalPrototype(object));
+      for (const key of this.patches.originalKeys(object)) {
+        const property = this.patches.original(object, key);
+        if (!property || LEFT_ALONE.test(String(key)) || (key === 'constructor' && !upward)) continue;
+        const text = keyText(key);
+        if (typeof key === 'symbol') follow(`#${text}`, key);
+        follow(`<${text}`, property.get);
+        follow(`>${text}`, property.set);
+        const value = property.get && this.mayRun(object, key) ? this.read(object, key) : property.value;
+        const wanted = typeof key === 'string' && (this.words.has(key) || ALWAYS_FOLLOWED.test(key));
+        if (wanted || typeof value !== 'object' || object === globalThis) follow(`=${text}`, value);
       }
     }
   }

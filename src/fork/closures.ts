@@ -1,32 +1,69 @@
-// What is known of each function on this thread: which unit of the program it is, and how to reach the
-// variables that it captured. The instrumented workload calls `fn`, `members` and `key`.
+// Where each function on this thread came from: which unit of the program it is, and how to reach the
+// variables that it captured. This is the other side of loader/functions.ts.
 
-import type { Script, Unit } from '../loader/program.js';
+import { createRequire } from 'node:module';
+import type * as instrumenter from '../loader/instrument.js';
+import type { Instrumented, Unit } from '../loader/program.js';
+import type { StackTraces } from '../loader/stack-traces.js';
 
 export type AnyFunction = (...args: never[]) => unknown;
 export type Part = 'value' | 'get' | 'set';
 
-/** Reads one captured variable, and writes it if some function assigns to it. */
-export type Accessor = readonly [get: () => unknown, set?: (value: unknown) => void];
-/** One accessor for each of a unit's captures, and a last one for `this` if it uses that. */
-export type Environment = () => readonly Accessor[];
+/** Reads a unit's capture of this index. Given `~index`, it writes one that is `assigned`. */
+export type Accessor = (index: number, value?: unknown) => unknown;
 
-/** Returns a new instance of a unit, a function that sets its captured variables, and its environment. */
+/** Returns a new instance of a unit, and a function that sets its captured variables. */
 export type Factory = (
   this: unknown,
   hooks: unknown,
-  require: unknown,
-  superClass: unknown,
   keys: readonly PropertyKey[],
-) => [AnyFunction, (values: unknown[]) => void, Environment];
+) => [AnyFunction, (values: unknown[]) => void];
+
+export type Privates = readonly [
+  names: readonly string[],
+  has: (object: object) => boolean,
+  read: (object: object) => unknown[],
+  write: (object: object, values: unknown[]) => void,
+];
+
+/** Code whose units have the numbers from `first` on: the program, or what `new Function` was given. */
+export interface Source extends Instrumented {
+  readonly first: number;
+  /** Undefined for the program. */
+  readonly text?: string;
+}
+
+export interface ClassParts {
+  readonly keys: readonly PropertyKey[];
+  readonly fields: Privates | undefined;
+  readonly statics: Privates | undefined;
+  /** A direct `eval` in the class's body, where it was rebuilt and is a host. */
+  readonly inside: ((text: string) => unknown) | undefined;
+  /** The keys that it and its prototype were born with. */
+  readonly ownKeys: readonly PropertyKey[];
+  readonly prototypeKeys: readonly PropertyKey[];
+}
+
+export interface UnitOrigin {
+  readonly kind: 'unit';
+  readonly id: number;
+  readonly accessor: Accessor | undefined;
+  readonly parts?: ClassParts;
+}
 
 export type Origin =
-  | { kind: 'unit'; id: number; environment: Environment; keys: readonly PropertyKey[] }
-  | { kind: 'member'; of: AnyFunction; isStatic: boolean; key: PropertyKey; part: Part }
-  | { kind: 'bound'; target: AnyFunction; self: unknown; args: unknown[] };
+  | UnitOrigin
+  | { kind: 'member'; of: AnyFunction; isStatic: boolean; key: PropertyKey; part: Part; length?: number }
+  | { kind: 'prototype'; of: AnyFunction }
+  | { kind: 'bound'; target: AnyFunction; self: unknown; args: unknown[] }
+  | { kind: 'compiled'; text: string };
 
 export const PARTS: readonly Part[] = ['value', 'get', 'set'];
-const NO_KEYS: readonly PropertyKey[] = [];
+export const nativeToString = Function.prototype.toString;
+const { apply, construct, getOwnPropertyDescriptor, ownKeys } = Reflect;
+const MARK = /^\/\*@(\d+)\*\/\}$/;
+const LONGEST_PATTERN = 256;
+const NONE: never[] = [];
 
 class Returns {
   constructor(target: object) {
@@ -35,7 +72,7 @@ class Returns {
   }
 }
 
-/** Keeps the origin in a private field of the function: invisible, and far cheaper than a WeakMap. */
+/** Keeps the origin in a private field of the object: invisible, and far cheaper than a WeakMap. */
 class Stamp extends Returns {
   readonly #origin: Origin;
 
@@ -49,82 +86,189 @@ class Stamp extends Returns {
   }
 }
 
-export function originOf(value: unknown): Origin | undefined {
-  return typeof value === 'function' ? Stamp.read(value) : undefined;
+/** What is known so far. For a function, see `Closures.originOf`. */
+export const stampOf = Stamp.read;
+
+export function stamp<T extends object>(value: T, origin: Origin): T {
+  return new Stamp(value, origin) as object as T;
 }
 
-function stamp(value: unknown, origin: Origin): void {
-  if (typeof value === 'function' && !Stamp.read(value)) new Stamp(value, origin);
+/** The number of the unit that a function's text ends in, or -1. */
+export function unitNumberOf(text: string): number {
+  const found = text.endsWith('*/}') && MARK.exec(text.slice(text.lastIndexOf('/*')));
+  return found ? Number(found[1]) : -1;
 }
 
-/** Makes `bind` remember its arguments, which nothing else can read back. */
-export function recordBindings(): void {
-  const bind = Function.prototype.bind;
-  Function.prototype.bind = function (this: AnyFunction, self: unknown, ...args: unknown[]) {
-    const bound = bind.call(this, self, ...args);
-    stamp(bound, { kind: 'bound', target: this, self, args });
-    return bound;
-  };
+/** Fits every pattern, and makes every default value needless. */
+const anything: object = new Proxy(
+  {},
+  {
+    get: (_target, key) =>
+      key === Symbol.iterator ? () => new Array(LONGEST_PATTERN).fill(anything).values() : anything,
+  },
+);
+
+function argumentsFor(unit: Unit): unknown[] {
+  return unit.arguments ? new Array(unit.arguments).fill(anything) : NONE;
+}
+
+/** What instrumented code reads and calls as it runs. */
+export interface Signals {
+  /** While it is set, a function that is called only calls `reveal`. */
+  probing: boolean;
+  /** While it is set, a rebuilt class's constructor only gives this object its fields. */
+  reviving: object | null;
 }
 
 export class Closures {
-  private readonly computedKeys: PropertyKey[] = [];
+  private readonly sources: Source[];
+  private readonly units: Unit[] = [];
   private readonly factories: Factory[] = [];
+  private readonly compiled = new Map<string, [Source, (hooks: unknown) => AnyFunction]>();
+  private readonly computedKeys: PropertyKey[] = [];
+  private revealed: Accessor | undefined;
 
   constructor(
-    readonly units: readonly Unit[],
-    private readonly evaluate: (script: Script) => unknown,
-  ) {}
-
-  /** Registers a function or class that was just created. */
-  fn<F extends AnyFunction>(id: number, fn: F, environment: Environment): F {
-    const count = this.units[id].computedKeys;
-    return this.register(id, fn, environment, count === 0 ? NO_KEYS : this.computedKeys.splice(-count));
+    program: Instrumented,
+    private readonly stacks: StackTraces,
+    private readonly hooks: Signals,
+  ) {
+    this.sources = [{ ...program, first: 0 }];
   }
 
-  /** Registers the methods of an object literal. A null key stands for the next computed one. */
-  members<T extends object>(object: T, rows: [PropertyKey | null, Part, number, Environment][]): T {
-    for (const [key, part, id, environment] of rows.reverse()) {
-      const property = Object.getOwnPropertyDescriptor(
-        object,
-        key ?? (this.computedKeys.pop() as PropertyKey),
-      );
-      stamp(property?.[part], { kind: 'unit', id, environment, keys: NO_KEYS });
+  sourceOf(id: number): Source {
+    return this.sources.findLast(({ first }) => first <= id) as Source;
+  }
+
+  unit(id: number): Unit {
+    return this.units[id] ?? this.parse(id);
+  }
+
+  private parse(id: number): Unit {
+    const { units, first, text } = this.sourceOf(id);
+    const unit: Unit = JSON.parse(units[id - first]);
+    // Only the program has places in the user's files.
+    this.units[id] =
+      text === undefined ? unit : { ...unit, factory: unit.factory && { ...unit.factory, anchors: [] } };
+    return this.units[id];
+  }
+
+  /** Undefined for a function that is not the workload's. */
+  originOf(fn: AnyFunction): Origin | undefined {
+    const known = Stamp.read(fn);
+    if (known) return known;
+    const id = unitNumberOf(apply(nativeToString, fn, NONE));
+    if (id < 0) return undefined;
+    const unit = this.unit(id);
+    const reveals = unit.factory && (unit.captures.length > 0 || unit.usesThis || unit.hasHost);
+    const origin: Origin = { kind: 'unit', id, accessor: reveals ? this.probe(fn, unit) : undefined };
+    new Stamp(fn, origin);
+    return origin;
+  }
+
+  private probe(fn: AnyFunction, unit: Unit): Accessor | undefined {
+    const args = argumentsFor(unit);
+    this.hooks.probing = true;
+    try {
+      const result = apply(fn, undefined, args);
+      if (unit.isGenerator) (result as Iterator<unknown>).next();
+    } finally {
+      this.hooks.probing = false;
     }
-    return object;
+    return this.revealed;
   }
 
+  reveal(accessor: Accessor): void {
+    this.revealed = accessor;
+  }
+
+  /** Notes a computed key of the class that is being defined. */
   key(value: unknown): PropertyKey {
-    const key = typeof value === 'symbol' ? value : String(value);
+    const [key] = ownKeys({ [value as string]: 0 });
     this.computedKeys.push(key);
     return key;
   }
 
-  factory(id: number): Factory {
-    this.factories[id] ??= this.evaluate(this.units[id].factory) as Factory;
-    return this.factories[id];
+  /** Registers a class that has its methods, and as yet no static fields. */
+  class(
+    id: number,
+    of: AnyFunction,
+    accessor: Accessor | undefined,
+    fields: Privates | undefined,
+    statics: Privates | undefined,
+    inside: ClassParts['inside'],
+  ): void {
+    const { name, renamed, computedKeys } = this.unit(id);
+    const keys = computedKeys ? this.computedKeys.splice(-computedKeys) : NONE;
+    const parts = {
+      keys,
+      fields,
+      statics,
+      inside,
+      ownKeys: ownKeys(of),
+      prototypeKeys: ownKeys(of.prototype),
+    };
+    new Stamp(of, { kind: 'unit', id, accessor, parts });
+    new Stamp(of.prototype, { kind: 'prototype', of });
+    stampMembers(of, true, parts.ownKeys);
+    stampMembers(of, false, parts.prototypeKeys);
+    if (renamed && typeof getOwnPropertyDescriptor(of, 'name')?.value === 'string') rename(name, of);
   }
 
-  register<F extends AnyFunction>(
-    id: number,
-    fn: F,
-    environment: Environment,
-    keys: readonly PropertyKey[],
-  ): F {
-    const { name, isClass, renamed } = this.units[id];
-    stamp(fn, { kind: 'unit', id, environment, keys });
-    if (isClass) stampMembers(fn);
-    if (renamed && typeof fn.name === 'string') Object.defineProperty(fn, 'name', { value: name });
-    return fn;
+  /** Makes a unit anew. A `host` is a class that was itself rebuilt. */
+  rebuild(id: number, self: unknown, host: unknown, keys: readonly PropertyKey[]): ReturnType<Factory> {
+    const script = this.unit(id).factory as NonNullable<Unit['factory']>;
+    if (host) {
+      const { parts } = Stamp.read(host) as UnitOrigin;
+      return (this.stacks.evaluate(script, parts?.inside) as Factory).call(self, this.hooks, keys);
+    }
+    this.factories[id] ??= this.stacks.evaluate(script) as Factory;
+    return this.factories[id].call(self, this.hooks, keys);
+  }
+
+  /**
+   * Runs none of a rebuilt class's own code, but gives `object` the class's fields, all 0. A class with no
+   * base class cannot do that, and makes an object of its own.
+   */
+  revive(of: AnyFunction, object: object): object {
+    const args = argumentsFor(this.unit((Stamp.read(of) as UnitOrigin).id));
+    this.hooks.reviving = object;
+    try {
+      return construct(of, args);
+    } finally {
+      this.hooks.reviving = null;
+    }
+  }
+
+  /** Instruments the text of a function that `new Function` has made. */
+  sourceFor(text: string): [Source, make: (hooks: unknown) => AnyFunction] {
+    let entry = this.compiled.get(text);
+    if (entry) return entry;
+    const { instrumentFunction } = createRequire(import.meta.url)('#instrument') as typeof instrumenter;
+    const last = this.sources[this.sources.length - 1];
+    const first = last.first + last.units.length;
+    const source = { ...instrumentFunction(text, first), first, text };
+    this.sources.push(source);
+    entry = [
+      source,
+      this.stacks.evaluate({ ...source.main, anchors: [] }) as (hooks: unknown) => AnyFunction,
+    ];
+    this.compiled.set(text, entry);
+    return entry;
   }
 }
 
-function stampMembers(of: AnyFunction): void {
-  for (const holder of [of, of.prototype]) {
-    for (const key of Reflect.ownKeys(holder)) {
-      const property = Object.getOwnPropertyDescriptor(holder, key);
-      for (const part of PARTS)
-        stamp(property?.[part], { kind: 'member', of, isStatic: holder === of, key, part });
+export function rename<F extends AnyFunction>(name: string, fn: F): F {
+  return Object.defineProperty(fn, 'name', { value: name });
+}
+
+function stampMembers(of: AnyFunction, isStatic: boolean, keys: readonly PropertyKey[]): void {
+  for (const key of keys) {
+    const property = getOwnPropertyDescriptor(isStatic ? of : of.prototype, key) as PropertyDescriptor;
+    for (const part of PARTS) {
+      const member = property[part];
+      if (typeof member === 'function' && member !== of)
+        new Stamp(member, { kind: 'member', of, isStatic, key, part });
     }
   }
 }

@@ -1,39 +1,91 @@
-// The object that an instrumented workload calls: see loader/instrument.ts.
+// The object that an instrumented workload reads and calls: see loader/functions.ts and loader/modules.ts.
 
+import { memberName } from '../loader/program.js';
 import { SyncObject } from '../sync/blocking.js';
 import type { Builtins } from './builtins.js';
-import type { Closures } from './closures.js';
+import { type Accessor, type AnyFunction, type Closures, rename, type Signals } from './closures.js';
+import { createModule, namespaceOf, Root } from './module-scope.js';
 
-export function createHooks(
-  seat: { readonly doom: unknown },
-  closures: Closures,
-  builtins: Builtins,
-): object {
-  return {
-    fn: closures.fn.bind(closures),
-    members: closures.members.bind(closures),
-    key: closures.key.bind(closures),
+/** What the thread's host tells of the running process. */
+export interface Fate {
+  /** The error that is ending it, if any. */
+  readonly doom: unknown;
+}
 
-    /** Gives a synchronisation object the name of its variable. */
-    label(name: string, object: unknown): unknown {
-      if (object instanceof SyncObject) object.title = object.title.replace(' #', () => ` ${name}#`);
-      return object;
-    },
+export class Hooks implements Signals {
+  probing = false;
+  reviving: object | null = null;
+  /** What a rebuilt class extends until it gets its own base class. */
+  readonly Base: unknown;
+  readonly name = rename;
+  readonly toModule = namespaceOf;
+  closures!: Closures;
 
-    /** Starts every `catch` and `finally` block. */
-    unwind(): void {
-      if (seat.doom !== undefined) throw seat.doom;
-    },
+  constructor(
+    private readonly file: string,
+    private readonly builtins: Builtins,
+    private readonly fate: Fate,
+  ) {
+    const hooks = this;
+    this.Base = function Base(): unknown {
+      return hooks.reviving;
+    };
+  }
 
-    import(specifier: string, names: string[] = []): object {
-      const namespace = builtins.namespace(specifier);
-      const missing = names.find((name) => !(name in namespace));
-      if (missing) throw new SyntaxError(`'${specifier}' has no export named '${missing}'`);
-      return namespace;
-    },
+  reveal(accessor: Accessor): void {
+    this.closures.reveal(accessor);
+  }
 
-    async importLater(specifier: unknown): Promise<object> {
-      return builtins.namespace(String(specifier));
-    },
-  };
+  key(value: unknown): PropertyKey {
+    return this.closures.key(value);
+  }
+
+  class(...args: Parameters<Closures['class']>): void {
+    this.closures.class(...args);
+  }
+
+  /** An object that has the private methods of a rebuilt class. */
+  specimen(of: AnyFunction): object {
+    return this.closures.revive(of, {});
+  }
+
+  same(value: unknown): unknown {
+    return value;
+  }
+
+  /** Gives a synchronisation object the name of its variable. */
+  label(name: string, object: unknown): unknown {
+    if (object instanceof SyncObject) object.title = object.title.replace(' #', () => ` ${name}#`);
+    return object;
+  }
+
+  /** Starts every `catch` and `finally` block. */
+  unwind(): void {
+    if (this.fate.doom !== undefined) throw this.fate.doom;
+  }
+
+  /** One export of one of Node's modules or of memtop; `*` is the namespace. */
+  import(specifier: string, name = 'default'): unknown {
+    const exports = this.builtins.valueOf(specifier) as object;
+    if (name === 'default') return exports;
+    if (name === '*') return this.builtins.valueOf(Root.Namespace + specifier);
+    if (!(name in exports)) throw new SyntaxError(`'${specifier}' has no export named '${name}'`);
+    return this.builtins.valueOf(memberName(specifier, name));
+  }
+
+  async importLater(specifier: unknown): Promise<unknown> {
+    return this.import(String(specifier), '*');
+  }
+
+  require(file: string): unknown {
+    return this.builtins.valueOf(Root.Require + file);
+  }
+
+  meta(file: string): unknown {
+    return this.builtins.valueOf(Root.Meta + file);
+  }
+
+  module(file: string): object {
+    return createModule(file, file === this.file, this.require(file));
+  }
 }

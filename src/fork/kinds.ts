@@ -1,93 +1,151 @@
-// Which objects can travel, and how. An object's kind is that of the first built-in prototype above it.
+// Which objects can travel, and how. An object's kind is that of the first built-in class above it.
 
 import { types } from 'node:util';
 import { CCPU } from '../hardware/ccpu.js';
+import { GLOBAL, memberName } from '../loader/program.js';
 import { Barrier } from '../sync/barrier.js';
 import { Condition } from '../sync/condition.js';
 import { Mutex } from '../sync/mutex.js';
 import { Semaphore } from '../sync/semaphore.js';
-import { originOf } from './closures.js';
-import { Kind, type Shell } from './parcel.js';
-
-export type ObjectKind = Exclude<
-  Kind,
-  | Kind.Builtin
-  | Kind.Symbol
-  | Kind.Box
-  | Kind.Function
-  | Kind.Member
-  | Kind.Bound
-  | Kind.Prototype
-  | Kind.Sync
->;
+import { type AnyFunction, stampOf } from './closures.js';
+import { INTRINSICS } from './intrinsics.js';
+import type { Knowledge } from './parcel.js';
 
 export const SYNC_PROTOTYPES: readonly object[] = [Mutex, Condition, Semaphore, Barrier].map(
   ({ prototype }) => prototype,
 );
 
-const CLONED = [Date, RegExp, ArrayBuffer, SharedArrayBuffer, Number, String, Boolean];
+/** How to make an object of a built-in class again. */
+export interface Recipe {
+  /** False for an object that only inherits from the class. */
+  readonly is?: (object: object) => boolean;
+  /**
+   * The constructor's arguments, or undefined if none would do. `get` reads a property or calls a method,
+   * as the class itself has it.
+   */
+  readonly args?: (get: (key: string) => unknown, object: object) => unknown[] | undefined;
+  readonly contents?: 'entries' | 'members' | 'weak' | 'indices' | 'buffer';
+}
 
-const KINDS = new Map<unknown, ObjectKind>([
-  [null, Kind.Object],
-  [Object.prototype, Kind.Object],
-  ...SYNC_PROTOTYPES.map((prototype) => [prototype, Kind.Object] as const),
-  ...CLONED.map(({ prototype }) => [prototype, Kind.Cloned] as const),
-  [Array.prototype, Kind.Array],
-  [Map.prototype, Kind.Map],
-  [Set.prototype, Kind.Set],
-  [WeakMap.prototype, Kind.WeakMap],
-  [WeakSet.prototype, Kind.WeakSet],
-  [URL.prototype, Kind.Url],
+const view: Recipe = {
+  is: types.isTypedArray,
+  args: (get) => [get('buffer'), get('byteOffset'), get('length')],
+  contents: 'indices',
+};
+const wrapper: Recipe = { is: types.isBoxedPrimitive, args: (get) => [get('valueOf')] };
+const fromText: Recipe = { args: (get) => [get('toString')] };
+const formatter: Recipe = {
+  args(get) {
+    const options = get('resolvedOptions') as { locale: string; hour12?: boolean };
+    // `hour12` would override `hourCycle`, which says more.
+    return [options.locale, { ...options, hour12: undefined }];
+  },
+};
+
+function hasListeners(target: object): boolean {
+  const kept = Object.getOwnPropertySymbols(target).map((key) => ownValue(target, key));
+  return kept.some((value) => types.isMap(value) && value.size > 0);
+}
+
+const each = (names: string, recipe: Recipe): [string, Recipe][] =>
+  names.split(' ').map((name) => [name, recipe]);
+
+const RECIPES = new Map<string, Recipe>([
+  ['Map', { is: types.isMap, contents: 'entries' }],
+  ['Set', { is: types.isSet, contents: 'members' }],
+  ['WeakMap', { is: types.isWeakMap, contents: 'weak' }],
+  ['WeakSet', { is: types.isWeakSet, contents: 'weak' }],
+  ['WeakRef', { args: (get) => [get('deref') ?? {}] }],
+  ['Error', { is: types.isNativeError }],
+  ['DOMException', { args: (get) => [get('message'), get('name')] }],
+  ['Date', { is: types.isDate, args: (get) => [get('getTime')] }],
+  ['RegExp', { is: types.isRegExp, args: (get) => [get('source'), get('flags')] }],
+  [
+    'DataView',
+    { is: types.isDataView, args: (get) => [get('buffer'), get('byteOffset'), get('byteLength')] },
+  ],
+  ['EventTarget', { args: (_get, target) => (hasListeners(target) ? undefined : []) }],
+  ['TextEncoder', {}],
+  ['TextDecoder', { args: (get) => [get('encoding'), { fatal: get('fatal'), ignoreBOM: get('ignoreBOM') }] }],
+  ...each('ArrayBuffer SharedArrayBuffer', { is: types.isAnyArrayBuffer, contents: 'buffer' }),
+  ...each('Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array', view),
+  ...each('Float16Array Float32Array Float64Array BigInt64Array BigUint64Array', view),
+  ...each('Number String Boolean', wrapper),
+  ...each('URL URLSearchParams', fromText),
+  ...each('Intl.Collator Intl.DateTimeFormat Intl.DisplayNames Intl.ListFormat Intl.NumberFormat', formatter),
+  ...each('Intl.PluralRules Intl.RelativeTimeFormat Intl.Segmenter', formatter),
+  ['Intl.Locale', fromText],
 ]);
 
-function ownConstructor(object: object): unknown {
-  return Object.getOwnPropertyDescriptor(object, 'constructor')?.value;
+/** Built-in classes whose instances are, or can be made from, nothing but their properties. */
+const SEE_THROUGH = /^(Object|Function|Array|Buffer|EventEmitter)$/;
+
+export interface Builtin {
+  readonly name: string;
+  readonly prototype: object;
+  readonly recipe: Recipe;
+}
+
+/** What the objects with one prototype have in common. */
+export interface Kind {
+  /** Undefined for plain objects. */
+  readonly builtin?: Builtin;
+  /** The workload's class at the bottom of the chain, if it has private fields. */
+  readonly base?: AnyFunction;
+}
+
+const PLAIN: Kind = {};
+
+function ownValue(object: object, key: PropertyKey): unknown {
+  return Reflect.getOwnPropertyDescriptor(object, key)?.value;
 }
 
 /** The workload's function or class whose `prototype` this is, if any. */
-export function ownerOfPrototype(object: object): unknown {
-  const owner = Object.hasOwn(object, 'constructor') ? ownConstructor(object) : undefined;
-  return originOf(owner)?.kind === 'unit' && (owner as { prototype: unknown }).prototype === object
-    ? owner
-    : undefined;
+export function ownerOfPrototype({ closures }: Knowledge, object: object): AnyFunction | undefined {
+  const stamp = stampOf(object);
+  if (stamp?.kind === 'prototype') return stamp.of;
+  const owner = Object.hasOwn(object, 'constructor') && classOf(object);
+  return owner && closures.originOf(owner) ? owner : undefined;
 }
 
-/** Undefined for anything but a synchronisation object as its constructor left it. */
-export function syncShell(object: object): Shell | undefined {
-  if (types.isProxy(object)) return undefined;
-  const type = SYNC_PROTOTYPES.indexOf(Object.getPrototypeOf(object));
-  if (type < 0 || !Object.hasOwn(object, 'words')) return undefined;
-  if (Reflect.ownKeys(object).length !== 2 || !Object.isExtensible(object)) return undefined;
-  const { words, title } = object as Mutex;
-  return [Kind.Sync, type, words, title];
+function classOf(prototype: object): AnyFunction | undefined {
+  const owner = ownValue(prototype, 'constructor');
+  if (typeof owner !== 'function' || types.isProxy(owner)) return undefined;
+  const { value, configurable } = Reflect.getOwnPropertyDescriptor(owner, 'prototype') ?? {};
+  return value === prototype && !configurable ? (owner as AnyFunction) : undefined;
 }
 
-/** Undefined for an object that holds something of its thread, such as a socket or a promise. */
-export function kindOf(object: object): ObjectKind | undefined {
-  if (types.isProxy(object)) return undefined;
-  if (ArrayBuffer.isView(object)) return Kind.Cloned;
-  for (let above = Object.getPrototypeOf(object); ; above = Object.getPrototypeOf(above)) {
-    const kind = KINDS.get(above);
-    if (kind !== undefined) return kind;
-    if (above === Error.prototype) return Kind.Error;
-    const builtIn = Object.hasOwn(above, 'constructor') || Object.hasOwn(above, Symbol.toStringTag);
-    if (builtIn && !originOf(ownConstructor(above)) && !(above instanceof Error)) return undefined;
-  }
-}
+/** Undefined where objects hold something of their thread, as sockets and promises do. */
+export function kindOf(knowledge: Knowledge, prototype: object | null): Kind | undefined {
+  const { builtins, closures } = knowledge;
+  for (let above = prototype; above && !types.isProxy(above); above = Reflect.getPrototypeOf(above)) {
+    if (above === Object.prototype) break;
+    const owner = ownerOfPrototype(knowledge, above);
+    const origin = owner && closures.originOf(owner);
+    if (origin?.kind === 'unit' && origin.parts?.fields && !closures.unit(origin.id).isDerived)
+      return { base: owner };
+    if (owner) continue;
 
-/** What a value that cannot travel is, and what to do about it. */
-export function explain(value: object): [what: string, advice: string] {
-  if (types.isProxy(value)) return ['a Proxy', 'Pass the plain data behind it.'];
-  if (value instanceof CCPU && value.pid !== undefined) {
-    return [
-      `the cpu of process ${value.pid}`,
-      'A cpu belongs to one process: use the one that the entry point gets as its first parameter.',
-    ];
+    const native = classOf(above);
+    if (!native) {
+      // Iterators have no class.
+      const next = ownValue(above, 'next');
+      if (typeof next === 'function' && !closures.originOf(next as AnyFunction)) return undefined;
+      continue;
+    }
+    const tag = ownValue(above, Symbol.toStringTag);
+    const title = String(typeof tag === 'string' && tag.startsWith('Intl.') ? tag : ownValue(native, 'name'));
+    const name = title.split('.').reduce(memberName, GLOBAL);
+    const recipe = RECIPES.get(title);
+    const isGlobal = builtins.valueOf(memberName(name, 'prototype')) === above;
+    if (recipe && isGlobal) return { builtin: { name, prototype: above, recipe } };
+    // Among those are the symbols that an EventEmitter has for keys.
+    if (title === 'EventEmitter') builtins.valueOf(INTRINSICS);
+    const known = builtins.nameOf(native);
+    if (known) builtins.valueOf(memberName(known, 'prototype'));
+    if (SYNC_PROTOTYPES.includes(above)) break;
+    const isMemtops = known?.startsWith('memtop') && above !== CCPU.prototype;
+    if (!SEE_THROUGH.test(title) && !isMemtops && !(above instanceof Error)) return undefined;
   }
-  const advice = 'Create it inside the new process, or pass plain data that it can be made from.';
-  if (typeof value === 'function') {
-    return [`a function${value.name && ` (${value.name})`} that is not in the workload's source`, advice];
-  }
-  const name = Reflect.get(value, Symbol.toStringTag) || value.constructor?.name || 'native';
-  return [`${/^[AEIO]/i.test(name) ? 'an' : 'a'} ${name} object`, advice];
+  return PLAIN;
 }

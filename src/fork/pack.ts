@@ -1,345 +1,600 @@
 // The parent's half of NewProcess: gathers the entry point, its argument and all that they can reach.
+// None of the workload's code runs meanwhile: no getter, no trap of a Proxy, no replaced built-in.
 
 import { types } from 'node:util';
 import { fileAndLine, type Positions } from '../loader/positions.js';
-import type { Capture } from '../loader/program.js';
-import { type Accessor, type AnyFunction, type Origin, originOf, PARTS } from './closures.js';
-import { explain, kindOf, ownerOfPrototype, syncShell } from './kinds.js';
+import type { Capture, Unit } from '../loader/program.js';
+import type { Mutex } from '../sync/mutex.js';
+import { isObject } from './builtins.js';
+import { type Accessor, type AnyFunction, type Privates, stampOf, type UnitOrigin } from './closures.js';
+import { type Builtin, type Kind, kindOf, ownerOfPrototype, SYNC_PROTOTYPES } from './kinds.js';
+import { Attribute, type Knowledge, Op, type Parcel } from './parcel.js';
+import { type Patch, switchPatches } from './patches.js';
 import {
-  Attribute,
-  Kind,
-  type Parcel,
-  type ParcelNode,
-  type Property,
-  type Realm,
-  type Ref,
-  type Shell,
-} from './parcel.js';
+  bornKeysOf,
+  FUNCTION_PROTOTYPES,
+  hasOnlyElements,
+  isAsBorn,
+  keysBeyondIndices,
+  startsWith,
+} from './properties.js';
+import { proxies } from './recorders.js';
+import { explain, type Reason, type Route, refusal } from './refusals.js';
 
-/** How a value was reached, for the message if it cannot travel: a variable, or a step from another value. */
-type Route = { readonly variable: Capture | string } | { readonly from: Route; readonly step: unknown };
+const { getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys } = Reflect;
+const { isProxy } = types;
+const ENTRY_POINT: Route = { variable: 'entryPoint' };
+const PROCESS_ARG: Route = { variable: 'processArg' };
+const NONE: never[] = [];
 
-const PROBE = Symbol('probe');
-const BORN_WITH: readonly PropertyKey[] = ['length', 'name', 'prototype'];
-const FUNCTION_PROTOTYPES = [() => {}, async () => {}, function* () {}, async function* () {}].map(
-  Object.getPrototypeOf,
-);
+/** A value that has its node, and whose contents are still to be packed. */
+interface Visit extends Route {
+  readonly value: object;
+  readonly node: number;
+  /** How to pack the contents. */
+  readonly fill: (this: Packer, visit: Visit) => void;
+}
+
+/** Data that is kept about objects, and that cannot be listed: a weak collection, or private fields. */
+interface SideTable {
+  has(key: object): boolean;
+  pack(key: object): void;
+}
+
+/** Stands in a shared variable while a parcel is packed, which shows who else has that same variable. */
+class Box {
+  readonly #brand = true;
+
+  constructor(
+    readonly value: unknown,
+    readonly accessor: Accessor,
+    readonly index: number,
+  ) {}
+
+  static is(value: unknown): value is Box {
+    return isObject(value) && #brand in value;
+  }
+}
 
 /** Throws a TypeError that names the variable if something cannot travel. */
-export function pack(realm: Realm, positions: Positions, entryPoint: unknown, processArg: unknown): Parcel {
-  return new Packer(realm, positions).pack(entryPoint, processArg);
+export function pack(
+  knowledge: Knowledge,
+  positions: Positions,
+  entryPoint: unknown,
+  processArg: unknown,
+): Parcel {
+  const patches = knowledge.builtins.patches.list();
+  switchPatches(patches, 'before');
+  const packer = new Packer(knowledge, positions);
+  try {
+    return packer.pack(entryPoint, processArg, patches);
+  } finally {
+    packer.restoreVariables();
+    switchPatches(patches, 'now');
+  }
 }
 
 class Packer {
-  private readonly nodes: ParcelNode[] = [];
-  private readonly refs = new Map<unknown, Ref>();
-  /** A queue in place of recursion, so that a long linked list cannot overflow the stack. */
-  private readonly queue: [value: object, index: number, route: Route][] = [];
-  private readonly boxes: [assigned: number, accessor: Accessor, box: Ref][] = [];
-  private readonly weak: [
-    WeakMap<object, unknown> | WeakSet<object>,
-    ParcelNode,
-    Route,
-    seen: Set<unknown>,
-  ][] = [];
+  /** The instructions that make nodes, those that fill them, and those that must come last. */
+  private readonly shells: Parcel = [];
+  private readonly ending: Parcel = [];
+  private contents = this.ending;
+  private readonly nodes = new Map<unknown, number>();
+  /** By node. It is a queue in place of recursion, so that a long linked list cannot overflow the stack. */
+  private readonly visits: (Visit | undefined)[] = [undefined];
+  private readonly boxes: Box[] = [];
+  private readonly tables: SideTable[] = [];
+  /** What the child will have although it is not sent: a class's methods, a function's prototype. */
+  private readonly implied: unknown[] = [];
+  private kinds: Map<object | null, Kind | undefined> | undefined;
 
   constructor(
-    private readonly realm: Realm,
+    private readonly knowledge: Knowledge,
     private readonly positions: Positions,
   ) {}
 
-  pack(entryPoint: unknown, processArg: unknown): Parcel {
-    const { patches } = this.realm;
-    const parcel: Parcel = {
-      nodes: this.nodes,
-      entryPoint: this.ref(entryPoint, { variable: 'entryPoint' }),
-      processArg: this.ref(processArg, { variable: 'processArg' }),
-      patches: patches.list().map(([target, key, property]) => {
-        const variable = `${target} ${key}`.replace('globalThis ', '').replaceAll(' ', '.');
-        return [target, key, this.ref(property, { variable })];
-      }),
-    };
-    do {
-      for (let next = this.queue.pop(); next; next = this.queue.pop()) {
-        const [value, index, route] = next;
-        this.nodes[index] =
-          typeof value === 'function'
-            ? this.packFunction(value as AnyFunction, route)
-            : this.packObject(value, route);
+  pack(entryPoint: unknown, processArg: unknown, patches: readonly Patch[]): Parcel {
+    const { builtins } = this.knowledge;
+    const { visits, ending } = this;
+    for (const name of builtins.watchedModules) this.builtinNode(builtins.valueOf(name), name);
+    ending.push(Op.Start);
+    this.put(entryPoint, ENTRY_POINT);
+    this.put(processArg, PROCESS_ARG);
+    // Built-ins are changed late, when the child no longer needs them.
+    for (const patch of patches) this.packPatch(patch);
+    this.contents = [];
+
+    let checkTables: (() => void) | undefined;
+    for (let next = 1; next < visits.length; ) {
+      while (next < visits.length) {
+        const visit = visits[next++];
+        visit?.fill.call(this, visit);
       }
-      this.packWeakEntries();
-    } while (this.queue.length > 0);
-    return parcel;
-  }
-
-  private ref(value: unknown, route: Route): Ref {
-    if (
-      typeof value === 'object' ? value === null : typeof value !== 'function' && typeof value !== 'symbol'
-    ) {
-      return value as Ref;
+      if (this.tables.length === 0) break;
+      checkTables ??= this.tableChecker();
+      checkTables();
     }
-    let ref = this.refs.get(value);
-    if (ref) return ref;
-    ref = [this.nodes.length];
-    this.refs.set(value, ref);
-
-    const shell = this.leafShell(value as object | symbol);
-    if (!shell) this.queue.push([value as object, this.nodes.length, route]);
-    // A queued value's node is replaced when its turn comes.
-    this.nodes.push({ shell: shell ?? [Kind.Object] });
-    return ref;
+    return this.shells.concat(this.contents, ending);
   }
 
-  /** For a value that leads to no others. */
-  private leafShell(value: object | symbol): Shell | undefined {
-    const name = this.realm.builtins.nameOf(value);
-    if (name !== undefined) return [Kind.Builtin, name];
-    if (typeof value === 'symbol')
-      return [Kind.Symbol, value.description, Symbol.keyFor(value) !== undefined];
-    return syncShell(value);
+  restoreVariables(): void {
+    for (const { accessor, index, value } of this.boxes) accessor(~index, value);
   }
 
-  private packFunction(fn: AnyFunction, route: Route): ParcelNode {
-    const origin = originOf(fn);
-    if (!origin) throw this.refusal(route, ...explain(fn));
-    let node: ParcelNode;
-    if (origin.kind === 'unit') {
-      node = this.packUnit(fn, origin, route);
-    } else if (origin.kind === 'member') {
-      node = {
-        shell: [
-          Kind.Member,
-          this.ref(origin.of, route),
-          origin.isStatic,
-          this.ref(origin.key, route),
-          origin.part,
-        ],
-      };
-    } else {
-      const args = origin.args.map((arg) => this.ref(arg, { from: route, step: '(a bound argument)' }));
-      const self = this.ref(origin.self, { from: route, step: 'this' });
-      node = { shell: [Kind.Bound, this.ref(origin.target, route), self, args] };
-    }
-    const keys = Reflect.ownKeys(fn).filter((key) => !BORN_WITH.includes(key));
-    const unit = origin.kind === 'unit' ? this.realm.closures.units[origin.id] : undefined;
-    if (unit && fn.name !== unit.name && Object.hasOwn(fn, 'name')) keys.push('name');
-    const above = Object.getPrototypeOf(fn);
-    if (!unit?.isClass && !FUNCTION_PROTOTYPES.includes(above))
-      node.prototype = this.ref(above, { from: route, step: '(its prototype)' });
-    if (hasPrototypeOfNote(fn)) {
-      if (ownerOfPrototype(fn.prototype) === fn) this.ref(fn.prototype, { from: route, step: 'prototype' });
-      else keys.push('prototype');
-    }
-    return this.packProperties(node, fn, keys, route);
+  private refuse(route: Route, reason: Reason): never {
+    throw refusal(this.positions, route, reason);
   }
 
-  private packUnit(
-    fn: AnyFunction,
-    { id, environment, keys }: Origin & { kind: 'unit' },
+  // Operands
+
+  /** Adds a value to the current instruction. It was reached by `step` from `from`, or is `from`'s own. */
+  private put(value: unknown, from: Route, step?: unknown, tape = this.contents): void {
+    const type = typeof value;
+    if (type !== 'object' && type !== 'function' && type !== 'symbol') tape.push(value);
+    else
+      tape.push(
+        null,
+        value === null
+          ? 0
+          : (this.nodes.get(value) ?? this.nodeOf(value, step === undefined ? from : { from, step })),
+      );
+  }
+
+  private putList(values: readonly unknown[], from: Route, step?: unknown): void {
+    this.contents.push(values.length);
+    for (let index = 0; index < values.length; index++) this.put(values[index], from, step);
+  }
+
+  // Nodes
+
+  /** Makes a node from operands that are values, and so may need nodes of their own first. */
+  private make(
+    value: unknown,
+    op: Op,
+    operands: readonly unknown[],
     route: Route,
-  ): ParcelNode {
-    const { captures, usesThis, isClass, obstacle, at } = this.realm.closures.units[id];
-    if (obstacle) {
-      const what = `a function (${fileAndLine(this.positions.inBundle(at))}) that uses ${obstacle}`;
-      throw this.refusal(route, what, 'Put the value that it needs in a variable, and use that.');
+    fill?: Visit['fill'],
+  ): number {
+    const { shells } = this;
+    for (let index = 0; index < operands.length; index++) {
+      const operand = operands[index];
+      if (isObject(operand) || typeof operand === 'symbol') this.nodeOf(operand, route);
     }
-    const accessors = environment();
-    const items = captures.map((capture, index) => this.packCapture(capture, accessors[index]));
-    const self = usesThis ? this.packCapture({ name: 'this', at }, accessors[captures.length]) : undefined;
-    const superClass = isClass ? Object.getPrototypeOf(fn) : undefined;
-    const superRef =
-      superClass === Function.prototype
-        ? null
-        : this.ref(superClass, { from: route, step: '(its base class)' });
-    return { shell: [Kind.Function, id, self, superRef, keys.map((key) => this.ref(key, route))], items };
+    shells.push(op);
+    for (let index = 0; index < operands.length; index++) this.put(operands[index], route, undefined, shells);
+    return this.made(value, route, fill);
   }
 
-  private packCapture(variable: Capture, accessor: Accessor): Ref {
-    const route = { variable };
-    let value: unknown;
-    try {
-      value = accessor[0]();
-    } catch (error) {
-      if (!(error instanceof ReferenceError)) throw error;
-      throw this.refusal(route, 'not initialised yet', 'Declare it before the call.');
-    }
-    const { assigned } = variable;
-    if (assigned === undefined) return this.ref(value, route);
-
-    const known = this.boxes.find(
-      ([other, reach]) => other === assigned && isSameVariable(accessor, reach, value),
-    );
-    if (known) return known[2];
-    const node: ParcelNode = { shell: [Kind.Box] };
-    const box: Ref = [this.nodes.push(node) - 1];
-    node.items = [this.ref(value, route)];
-    this.boxes.push([assigned, accessor, box]);
-    return box;
-  }
-
-  private packObject(object: object, route: Route): ParcelNode {
-    const owner = types.isProxy(object) ? undefined : ownerOfPrototype(object);
-    const kind = owner ? Kind.Prototype : kindOf(object);
-    if (kind === undefined) throw this.refusal(route, ...explain(object));
-    const item = (value: unknown, step: unknown): Ref => this.ref(value, { from: route, step });
-    const prototype = Object.getPrototypeOf(object);
-    let keys: PropertyKey[] | undefined;
-    let node: ParcelNode;
-
-    switch (kind) {
-      case Kind.Prototype:
-        node = { shell: [kind, this.ref(owner, route)] };
-        keys = Reflect.ownKeys(object).filter((key) => key !== 'constructor');
-        break;
-      case Kind.Array: {
-        const array = object as unknown[];
-        const items: Ref[] = new Array(array.length);
-        let count = 0;
-        Array.prototype.forEach.call(array, (value, index) => {
-          items[index] = item(value, index);
-          count++;
-        });
-        node = { shell: [kind], items };
-        // Listing the keys of a long array is slow, so it is done only if there is more than elements.
-        const plain = prototype === Array.prototype && Object.values(array).length === count;
-        keys = plain ? Object.getOwnPropertySymbols(array) : Reflect.ownKeys(array).slice(count + 1);
-        break;
-      }
-      case Kind.Map:
-        node = { shell: [kind], items: [] };
-        Map.prototype.forEach.call(object, (value, key) =>
-          node.items?.push(item(key, '(a key)'), item(value, key)),
-        );
-        break;
-      case Kind.Set:
-        node = { shell: [kind], items: [] };
-        Set.prototype.forEach.call(object, (value) => node.items?.push(item(value, '(a member)')));
-        break;
-      case Kind.WeakMap:
-      case Kind.WeakSet:
-        node = { shell: [kind], items: [] };
-        this.weak.push([object as WeakSet<object>, node, route, new Set()]);
-        break;
-      case Kind.Cloned: {
-        node = { shell: [kind, object] };
-        if (object instanceof String) keys = [];
-        if (!ArrayBuffer.isView(object)) break;
-        // Listing a view's keys would list every index, so that is done only for the workload's own classes.
-        const ownClass = ownerOfPrototype(prototype);
-        keys = ownClass
-          ? Reflect.ownKeys(object).slice((object as Uint8Array).length ?? 0)
-          : this.realm.keys.filter((key) => Object.hasOwn(object, key));
-        if (keys.length === 0 && !ownClass && !Buffer.isBuffer(object)) return node;
-        break;
-      }
-      case Kind.Url:
-        return { shell: [kind, (object as URL).href] };
-      default:
-        node = { shell: [kind] };
-    }
-    if (prototype !== Object.prototype)
-      node.prototype = item(this.nearestPortable(prototype, kind), '(its class)');
-    return this.packProperties(node, object, keys ?? Reflect.ownKeys(object), route);
-  }
-
-  /** Node has error classes that no module exports. Such an error arrives as the class above. */
-  private nearestPortable(prototype: object | null, kind: Kind): object | null {
-    if (kind !== Kind.Error || !prototype) return prototype;
-    if (ownerOfPrototype(prototype) || this.realm.builtins.nameOf(prototype)) return prototype;
-    return this.nearestPortable(Object.getPrototypeOf(prototype), kind);
-  }
-
-  private packProperties(
-    node: ParcelNode,
-    object: object,
-    keys: readonly PropertyKey[],
-    route: Route,
-  ): ParcelNode {
-    for (const key of keys) {
-      let property = Object.getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
-      if (isUnchangedMember(object, key, property)) continue;
-      if (key === 'stack' && object instanceof Error)
-        property = { value: object.stack, writable: true, configurable: true };
-      const next = { from: route, step: key };
-      const attributes =
-        (property.writable ? Attribute.Writable : 0) |
-        (property.enumerable ? Attribute.Enumerable : 0) |
-        (property.configurable ? Attribute.Configurable : 0);
-      const packed: Property =
-        'value' in property
-          ? [this.ref(key, next), attributes, this.ref(property.value, next)]
-          : [
-              this.ref(key, next),
-              attributes | Attribute.Accessor,
-              this.ref(property.get, next),
-              this.ref(property.set, next),
-            ];
-      node.properties ??= [];
-      node.properties.push(packed);
-    }
-    if (Object.isExtensible(object)) return node;
-    if (Object.isFrozen(object)) node.closed = 'frozen';
-    else node.closed = Object.isSealed(object) ? 'sealed' : 'inextensible';
+  private made(value: unknown, { from, step, variable }: Route, fill?: Visit['fill']): number {
+    const node = this.visits.length;
+    this.nodes.set(value, node);
+    this.visits.push(fill && { from, step, variable, value: value as object, node, fill });
     return node;
   }
 
-  /** A weak collection cannot be listed, but the child can only ever ask about keys that it was sent. */
-  private packWeakEntries(): void {
-    for (const [collection, node, route, seen] of this.weak) {
-      for (const [key, ref] of this.refs) {
-        if (seen.has(key) || !collection.has(key as object)) continue;
-        seen.add(key);
-        node.items?.push(ref);
-        if (collection instanceof WeakMap)
-          node.items?.push(this.ref(collection.get(key as object), { from: route, step: '(a value)' }));
+  private nodeOf(value: unknown, route: Route): number {
+    const known = this.nodes.get(value);
+    if (known !== undefined) return known;
+    const { builtins } = this.knowledge;
+    const name = typeof value === 'symbol' ? builtins.symbolName(value) : builtins.nameOf(value);
+    if (name !== undefined) return this.builtinNode(value, name);
+    if (typeof value === 'symbol')
+      return this.make(value, Op.Symbol, [value.description, Symbol.keyFor(value) !== undefined], route);
+    if (isProxy(value)) {
+      const parts = proxies.get(value as object) ?? this.refuse(route, explain(value as object));
+      return this.make(value, Op.Proxy, parts, route);
+    }
+    return typeof value === 'function'
+      ? this.functionNode(value as AnyFunction, route)
+      : this.objectNode(value as object, route);
+  }
+
+  private builtinNode(value: unknown, name: string): number {
+    this.shells.push(Op.Builtin, name);
+    return this.made(value, ENTRY_POINT);
+  }
+
+  private functionNode(fn: AnyFunction, route: Route): number {
+    const { closures, builtins } = this.knowledge;
+    const origin = closures.originOf(fn);
+    const fill = this.fillFunction;
+    switch (origin?.kind) {
+      case 'unit': {
+        const { id, accessor, parts } = origin;
+        const unit = closures.unit(id);
+        if (unit.obstacle) this.refuse(route, this.obstacleOf(id));
+        const { text, first } = closures.sourceOf(id);
+        const last = unit.captures.length;
+        const self = unit.usesThis ? this.read(accessor, last, route) : undefined;
+        if (isObject(self)) this.nodeOf(self, { from: route, step: '(its `this`)' });
+        const host = unit.hasHost ? accessor?.(last + 1) : undefined;
+        const keys = parts?.keys ?? NONE;
+        return this.make(fn, Op.Function, [text, id - first, self, host, keys.length, ...keys], route, fill);
+      }
+      case 'member':
+        return this.make(fn, Op.Member, [origin.of, origin.isStatic, origin.key, origin.part], route, fill);
+      case 'bound': {
+        const { target, self, args } = origin;
+        if (isObject(self)) this.nodeOf(self, { from: route, step: 'this' });
+        for (const arg of args)
+          if (isObject(arg)) this.nodeOf(arg, { from: route, step: '(a bound argument)' });
+        return this.make(fn, Op.Bound, [target, self, args.length, ...args], route, fill);
+      }
+      case 'compiled':
+        return this.make(fn, Op.Compiled, [origin.text], route, fill);
+      default:
+        return this.builtinNode(fn, builtins.search(fn) ?? this.refuse(route, explain(fn)));
+    }
+  }
+
+  private obstacleOf(id: number): Reason {
+    const { closures } = this.knowledge;
+    const { at, obstacle } = closures.unit(id);
+    const place = closures.sourceOf(id).text
+      ? 'from `new Function`'
+      : fileAndLine(this.positions.inBundle(at));
+    return [
+      `a function (${place}) that uses ${obstacle}`,
+      'Put the value that it needs in a variable, and use that.',
+    ];
+  }
+
+  private objectNode(object: object, route: Route): number {
+    const { knowledge, shells } = this;
+    const prototype = getPrototypeOf(object);
+    const sync = SYNC_PROTOTYPES.indexOf(prototype as object);
+    if (sync >= 0 && Object.hasOwn(object, 'words') && ownKeys(object).length === 2 && isExtensible(object)) {
+      const { words, title } = object as Mutex;
+      const { buffer } = words;
+      const node = this.nodes.get(buffer) ?? this.bufferNode(buffer, route);
+      shells.push(Op.Sync, sync, null, node, words.byteOffset, words.length, title);
+      return this.made(object, route);
+    }
+    if (Array.isArray(object)) return this.make(object, Op.Array, NONE, route, this.fillArray);
+    const owner = ownerOfPrototype(knowledge, object);
+    if (owner) return this.make(object, Op.Prototype, [owner], route, this.fillPrototype);
+    if (Object.hasOwn(object, 'constructor') || Object.hasOwn(object, 'next')) {
+      const name = this.builtinPrototypeName(object);
+      if (name) return this.builtinNode(object, name);
+    }
+
+    const { base, builtin } = this.kindFor(prototype) ?? this.refuse(route, explain(object));
+    if (base && (stampOf(base) as UnitOrigin).parts?.fields?.[1](object))
+      return this.make(object, Op.Revived, [base], route, this.fillRevived);
+    if (!builtin || builtin.recipe.is?.(object) === false)
+      return this.make(object, Op.Object, NONE, route, this.fillPlain);
+    if (builtin.recipe.contents === 'buffer') return this.bufferNode(object, route, this.fillBuiltin);
+
+    const args = this.argumentsOf(object, builtin) ?? this.refuse(route, explain(object));
+    // Only postMessage knows whether a view follows the size of its buffer.
+    const { resizable, growable } = (ArrayBuffer.isView(object) ? args[0] : {}) as Record<string, boolean>;
+    if (resizable || growable) return this.bufferNode(object, route, this.fillBuiltin);
+    return this.make(object, Op.Construct, [builtin.name, args.length, ...args], route, this.fillBuiltin);
+  }
+
+  private argumentsOf(object: object, { recipe, prototype }: Builtin): unknown[] | undefined {
+    try {
+      return recipe.args ? recipe.args((key) => this.ask(object, prototype, key), object) : NONE;
+    } catch {
+      // It only inherits from the class.
+      return undefined;
+    }
+  }
+
+  private bufferNode(buffer: object, route: Route, fill?: Visit['fill']): number {
+    this.shells.push(Op.Buffer, buffer);
+    return this.made(buffer, route, fill);
+  }
+
+  private kindFor(prototype: object | null): Kind | undefined {
+    this.kinds ??= new Map();
+    if (!this.kinds.has(prototype)) this.kinds.set(prototype, kindOf(this.knowledge, prototype));
+    return this.kinds.get(prototype);
+  }
+
+  /** Reads a property or calls a method as a built-in class has it, whatever a subclass does. */
+  private ask(object: object, prototype: object, key: string): unknown {
+    const value = Reflect.get(prototype, key, object);
+    return typeof value === 'function' ? value.call(object) : value;
+  }
+
+  private builtinPrototypeName(object: object): string | undefined {
+    const { builtins, closures } = this.knowledge;
+    const isNative = (key: string): boolean => {
+      const value = getOwnPropertyDescriptor(object, key)?.value;
+      return typeof value === 'function' && !closures.originOf(value);
+    };
+    return isNative('constructor') || isNative('next') ? builtins.search(object) : undefined;
+  }
+
+  // Contents
+
+  private fillFunction(visit: Visit): void {
+    const { closures } = this.knowledge;
+    const fn = visit.value as AnyFunction;
+    const origin = stampOf(fn);
+    const parts = origin?.kind === 'unit' ? origin.parts : undefined;
+    let isDerived = false;
+    if (origin?.kind === 'unit') {
+      const unit = closures.unit(origin.id);
+      isDerived = unit.isDerived === true;
+      this.packCaptures(visit, unit, origin);
+      if (parts?.statics) this.packFields(fn, visit, fn, parts.statics, true);
+      if (parts?.fields) this.tables.push(this.privateTable(fn, visit, parts.fields, isDerived));
+      if (parts) this.nodeOf(fn.prototype, { from: visit, step: 'prototype' });
+    }
+    this.packProperties(visit, ownKeys(fn), bornKeysOf(parts));
+    const prototype = getPrototypeOf(fn);
+    const isUsual = origin?.kind !== 'bound' && !isDerived && FUNCTION_PROTOTYPES.includes(prototype);
+    this.finish(visit, isUsual ? prototype : undefined);
+  }
+
+  private read(accessor: Accessor | undefined, index: number, route: Route): unknown {
+    try {
+      return (accessor as Accessor)(index);
+    } catch (error) {
+      if (!(error instanceof ReferenceError)) throw error;
+      return this.refuse(route, ['not initialised yet', 'Declare it before the call.']);
+    }
+  }
+
+  private packCaptures(visit: Visit, { captures }: Unit, { id, accessor }: UnitOrigin): void {
+    if (captures.length === 0) return;
+    const hasPlaces = this.knowledge.closures.sourceOf(id).text === undefined;
+    this.contents.push(Op.Captures, visit.node, captures.length);
+    for (let index = 0; index < captures.length; index++) {
+      const variable: Capture = captures[index];
+      const route = hasPlaces ? { from: visit, variable } : { from: visit, step: `(its ${variable.name})` };
+      let value = this.read(accessor, index, route);
+      if (variable.assigned && !Box.is(value)) {
+        const box = new Box(value, accessor as Accessor, index);
+        this.boxes.push(box);
+        box.accessor(~index, box);
+        this.make(box, Op.Box, NONE, route, this.fillBox);
+        value = box;
+      }
+      this.put(value, route);
+    }
+  }
+
+  private fillBox(visit: Visit): void {
+    this.contents.push(Op.Assign, visit.node, 'value');
+    this.put((visit.value as Box).value, visit);
+  }
+
+  private fillPrototype(visit: Visit): void {
+    const origin = stampOf(ownerOfPrototype(this.knowledge, visit.value) as AnyFunction);
+    const parts = origin?.kind === 'unit' ? origin.parts : undefined;
+    const isDerived = origin?.kind === 'unit' && this.knowledge.closures.unit(origin.id).isDerived;
+    this.packProperties(visit, ownKeys(visit.value), parts?.prototypeKeys ?? ['constructor']);
+    this.finish(visit, isDerived ? undefined : Object.prototype);
+  }
+
+  private fillPlain(visit: Visit, born: object = Object.prototype): void {
+    const { contents } = this;
+    const { value: object, node } = visit;
+    const keys = ownKeys(object);
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index];
+      const property = getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
+      if (property.writable && property.enumerable && property.configurable && key !== '__proto__') {
+        contents.push(Op.Assign, node);
+        this.put(key, visit);
+        this.put(property.value, visit, key);
+      } else {
+        this.packProperty(visit, key, property);
       }
     }
+    this.finish(visit, born);
   }
 
-  private refusal(route: Route, what: string, advice: string): TypeError {
-    let path = '';
-    let root = route;
-    for (; 'from' in root; root = root.from) {
-      const { step } = root;
-      if (typeof step !== 'string') path = `[${typeof step === 'object' ? '…' : String(step)}]${path}`;
-      else path = `${step.startsWith('(') ? ' ' : '.'}${step}${path}`;
+  private fillRevived(visit: Visit): void {
+    this.packProperties(visit, ownKeys(visit.value), undefined);
+    this.finish(visit, undefined);
+  }
+
+  private fillArray(visit: Visit): void {
+    const array = visit.value as unknown[];
+    const { contents } = this;
+    if (!hasOnlyElements(array, this.knowledge.definesProperties)) {
+      this.fillPlain(visit, Array.prototype);
+      return;
     }
-    const { variable } = root;
-    const position = typeof variable === 'string' ? undefined : this.positions.inBundle(variable.at);
-    const name = typeof variable === 'string' ? variable : (position?.name ?? variable.name);
-    const place = position ? `, used at ${fileAndLine(position)},` : '';
-    return new TypeError(
-      `NewProcess cannot copy \`${name}${path}\`${place} to the new process: it is ${what}. ${advice}`,
+    contents.push(Op.Elements, visit.node, array.length);
+    for (let index = 0; index < array.length; index++) this.put(array[index], visit, index);
+    this.finish(visit, Array.prototype);
+  }
+
+  private fillBuiltin(visit: Visit): void {
+    const { value: object, node } = visit;
+    const { contents } = this;
+    const { builtin } = this.kindFor(getPrototypeOf(object)) as Required<Kind>;
+    const { name, prototype, recipe } = builtin;
+    if (recipe.contents === 'entries' || recipe.contents === 'members') {
+      const isMap = recipe.contents === 'entries';
+      const size = this.ask(object, prototype, 'size') as number;
+      contents.push(isMap ? Op.Entries : Op.Members, node, isMap ? 2 * size : size);
+      (prototype as Map<unknown, unknown>).forEach.call(object, (value, key) => {
+        this.put(key, visit, isMap ? '(a key)' : '(a member)');
+        if (isMap) this.put(value, visit, key);
+      });
+    } else if (recipe.contents === 'weak') {
+      this.tables.push(this.weakTable(visit, prototype as WeakMap<object, unknown>));
+    }
+    const keys =
+      recipe.contents === 'indices'
+        ? keysBeyondIndices(object, this.knowledge.definesProperties)
+        : ownKeys(object);
+    // Node's own classes keep their state under symbols, and the constructor has seen to those.
+    const twin = recipe.is
+      ? {}
+      : Reflect.construct(
+          this.knowledge.builtins.valueOf(name) as AnyFunction,
+          this.argumentsOf(object, builtin) ?? NONE,
+        );
+    const own = keys.filter((key) => typeof key === 'string' || !Object.hasOwn(twin, key));
+    this.packProperties(visit, own, prototype === Error.prototype ? ['stack'] : NONE);
+    this.finish(visit, prototype);
+  }
+
+  /** `born` are the keys that the child's copy starts with, if they are known. */
+  private packProperties(
+    visit: Visit,
+    keys: readonly PropertyKey[],
+    born: readonly PropertyKey[] | undefined,
+  ): void {
+    for (let index = 0; index < keys.length; index++) {
+      const property = getOwnPropertyDescriptor(visit.value, keys[index]) as PropertyDescriptor;
+      if (!isAsBorn(this.knowledge, visit.value, keys[index], property, this.implied))
+        this.packProperty(visit, keys[index], property);
+    }
+    if (!born || !startsWith(keys, born)) this.arrange(visit, visit.node, keys);
+  }
+
+  private arrange(route: Route, node: number, keys: readonly PropertyKey[]): void {
+    this.contents.push(Op.Arrange, node);
+    this.putList(keys, route);
+  }
+
+  private packProperty(
+    visit: Route & { node: number; value: object },
+    key: PropertyKey,
+    found: PropertyDescriptor,
+  ): void {
+    const isNativeStack = key === 'stack' && found.get && !this.knowledge.closures.originOf(found.get);
+    const property = isNativeStack
+      ? { value: found.get?.call(visit.value), writable: true, configurable: true }
+      : found;
+    const isAccessor = !Object.hasOwn(property, 'value');
+    this.contents.push(Op.Define, visit.node);
+    this.put(key, visit);
+    this.contents.push(
+      (isAccessor ? Attribute.Accessor : 0) |
+        (property.writable ? Attribute.Writable : 0) |
+        (property.enumerable ? Attribute.Enumerable : 0) |
+        (property.configurable ? Attribute.Configurable : 0),
+    );
+    this.put(isAccessor ? property.get : property.value, visit, key);
+    if (isAccessor) this.put(property.set, visit, key);
+  }
+
+  /** `born` is the prototype that the child's copy starts with, if that is known. */
+  private finish(visit: Route & { node: number; value: object }, born: object | null | undefined): void {
+    const { value, node } = visit;
+    const prototype = getPrototypeOf(value);
+    if (prototype !== born) {
+      this.contents.push(Op.Inherit, node);
+      this.put(
+        types.isNativeError(value) ? this.nearestPortable(prototype) : prototype,
+        visit,
+        typeof value === 'function' ? '(its base class)' : '(its class)',
+      );
+    }
+    if (isExtensible(value)) return;
+    const isView = ArrayBuffer.isView(value);
+    this.ending.push(
+      Op.Close,
+      node,
+      isView ? 0 : Object.isFrozen(value) ? 2 : Number(Object.isSealed(value)),
     );
   }
-}
 
-/** Two closures of one function may or may not share a variable. Writing through one of them tells. */
-function isSameVariable([, set]: Accessor, [otherGet]: Accessor, value: unknown): boolean {
-  set?.(PROBE);
-  const same = otherGet() === PROBE;
-  set?.(value);
-  return same;
-}
+  /** Node has error classes that no module exports. Such an error arrives as the class above. */
+  private nearestPortable(prototype: object | null): object | null {
+    const { builtins, closures } = this.knowledge;
+    if (!prototype || this.nodes.has(prototype) || isProxy(prototype)) return prototype;
+    const owner = getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+    if (typeof owner !== 'function' || closures.originOf(owner)) return prototype;
+    return builtins.search(prototype) ? prototype : this.nearestPortable(getPrototypeOf(prototype));
+  }
 
-/** False for the empty prototype that every plain function is born with. */
-function hasPrototypeOfNote(fn: AnyFunction): boolean {
-  const { prototype } = fn;
-  if (!Object.hasOwn(fn, 'prototype') || types.isGeneratorFunction(fn)) return false;
-  if (Object(prototype) !== prototype || Object.getPrototypeOf(prototype) !== Object.prototype) return true;
-  return Reflect.ownKeys(prototype).length !== 1 || ownerOfPrototype(prototype) !== fn;
-}
+  private packPatch({ watch, changes }: Patch): void {
+    const { object, name } = watch;
+    const variable = name
+      .replaceAll('\n=', '')
+      .replaceAll('\n', ' ')
+      .replace(/^globalThis\./, '');
+    const visit = { variable, value: object, node: this.nodes.get(object) ?? this.builtinNode(object, name) };
+    for (const { key, now } of changes) {
+      if (now) this.packProperty(visit, key, now);
+      if (now && !Object.hasOwn(now, 'stored')) continue;
+      this.contents.push(now ? Op.Assign : Op.Delete, visit.node);
+      this.put(key, visit);
+      if (now) this.put(now.stored, visit, key);
+    }
+    this.finish(visit, watch.prototype);
+  }
 
-/** A method that its class will have anyway once it is rebuilt. */
-function isUnchangedMember(holder: object, key: PropertyKey, property: PropertyDescriptor): boolean {
-  if (property.enumerable || !property.configurable) return false;
-  return PARTS.every((part) => {
-    if (!(part in property) || (part !== 'value' && property[part] === undefined)) return true;
-    const origin = originOf(property[part]);
-    return (
-      origin?.kind === 'member' &&
-      origin.key === key &&
-      holder === (origin.isStatic ? origin.of : origin.of.prototype)
-    );
-  });
+  // Side tables
+
+  /** Returns a function that asks each table about each key that the child can have, once. */
+  private tableChecker(): () => void {
+    const { tables, implied } = this;
+    const keys: unknown[] = [...this.knowledge.builtins.patches.objects];
+    const sent = this.nodes.keys();
+    let taken = 0;
+    let checkedTables = 0;
+    let checkedKeys = 0;
+    return () => {
+      for (; taken < this.nodes.size; taken++) keys.push(sent.next().value);
+      for (const value of implied.splice(0)) keys.push(value);
+      for (let table = checkedKeys < keys.length ? 0 : checkedTables; table < tables.length; table++) {
+        const { has, pack } = tables[table];
+        for (let at = table < checkedTables ? checkedKeys : 0; at < keys.length; at++)
+          if (has(keys[at] as object)) pack(keys[at] as object);
+      }
+      [checkedTables, checkedKeys] = [tables.length, keys.length];
+    };
+  }
+
+  private weakTable(visit: Visit, prototype: WeakMap<object, unknown>): SideTable {
+    const { has, get } = prototype;
+    const isMap = prototype === WeakMap.prototype;
+    return {
+      has: (key) => has.call(visit.value, key),
+      pack: (key) => {
+        this.contents.push(isMap ? Op.WeakEntry : Op.WeakMember, visit.node);
+        this.put(key, visit, '(a key)');
+        if (isMap) this.put(get.call(visit.value, key), visit, '(a value)');
+      },
+    };
+  }
+
+  private privateTable(of: AnyFunction, visit: Visit, fields: Privates, isDerived: boolean): SideTable {
+    const has = fields[1];
+    return {
+      has: (key) => isObject(key) && has(key),
+      pack: (object) => {
+        const node = this.nodeOf(object, visit);
+        const route = this.visits[node] ?? visit;
+        if (isDerived) {
+          this.shells.push(Op.Brand, node, null, visit.node);
+          this.arrange(route, node, ownKeys(object));
+        } else if (this.kindFor(getPrototypeOf(object))?.base !== of) {
+          this.refuse(route, [
+            `an object with private fields of ${of.name}, but another prototype`,
+            'Leave its prototype as it is.',
+          ]);
+        }
+        this.packFields(object, route, of, fields, false);
+      },
+    };
+  }
+
+  private packFields(
+    object: object,
+    route: Route,
+    of: AnyFunction,
+    [names, , read]: Privates,
+    isStatic: boolean,
+  ): void {
+    let values: unknown[];
+    try {
+      values = read(object);
+    } catch {
+      this.refuse(route, ['not fully initialised yet', 'Call NewProcess once all its fields are set.']);
+    }
+    this.contents.push(Op.Fields, this.nodes.get(object), null, this.nodes.get(of), isStatic, values.length);
+    for (let index = 0; index < values.length; index++) this.put(values[index], route, names[index]);
+  }
 }

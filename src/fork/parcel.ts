@@ -1,34 +1,78 @@
-// A parcel is a graph of values flattened into something that postMessage can carry. Unlike a plain
+// A parcel is a graph of values, flattened into one array of primitives and buffers. Unlike a plain
 // structured clone it keeps functions, prototypes and property attributes.
+//
+// It is a list of instructions, each an `Op` and its operands. The first ones each make a node: an empty
+// object, a function, a symbol. The rest fill the nodes in, so cycles do no harm. An operand that is a
+// value is either a primitive, or null and then the number of a node. Node 0 is null itself.
 
 import type { Builtins } from './builtins.js';
-import type { Closures, Part } from './closures.js';
-import type { Patches } from './patches.js';
+import type { Closures } from './closures.js';
 
-/** A primitive stands for itself, and `[n]` for the parcel's node n. */
-export type Ref = undefined | null | boolean | number | bigint | string | readonly [number];
+export type Parcel = unknown[];
 
-export enum Kind {
+/** A list is a count and then that many values. */
+export enum Op {
+  /** name */
   Builtin,
+  /** A buffer, which postMessage shares or copies: the buffer itself. */
+  Buffer,
+  /** description, whether it is registered */
   Symbol,
   /** The container of a variable that several functions share and assign to. */
   Box,
+  /** the text of its source unless that is the program, its unit in there, `this`, host, list of keys */
   Function,
+  /** the text that `new Function` made */
+  Compiled,
+  /** class, whether static, key, part */
   Member,
+  /** target, `this`, list of arguments */
   Bound,
+  /** target, handler */
+  Proxy,
+  /** function */
   Prototype,
-  /** A synchronisation object with nothing added. Nearly every fork has one, so it takes a short cut. */
+  /** A synchronisation object with nothing added, as nearly every fork has: type, buffer, offset, length, title */
   Sync,
   Object,
-  Error,
   Array,
-  Map,
-  Set,
-  WeakMap,
-  WeakSet,
-  /** Left to postMessage, which copies a date or an ArrayBuffer and shares a SharedArrayBuffer. */
-  Cloned,
-  Url,
+  /** the name of a built-in class, list of arguments */
+  Construct,
+  /** An object with the private fields of a class that has no base class: the class. */
+  Revived,
+
+  // The first operand of the rest is the number of the node that they change.
+
+  /** Gives it the private fields of a class that has a base class: the class. */
+  Brand,
+  /** list of values for its captured variables */
+  Captures,
+  /** class, whether static, list of values for its private fields */
+  Fields,
+  /** list of elements */
+  Elements,
+  /** list of keys and values in turn, for a Map */
+  Entries,
+  /** list of values, for a Set */
+  Members,
+  /** key, value */
+  WeakEntry,
+  /** value */
+  WeakMember,
+  /** key, value */
+  Assign,
+  /** key, attributes, and then the value, or the getter and the setter */
+  Define,
+  /** key */
+  Delete,
+  /** Deletes and reorders properties: list of the keys that it must have. */
+  Arrange,
+  /** prototype */
+  Inherit,
+  /** one of `CLOSERS` */
+  Close,
+  /** It has no node: entry point, argument. */
+  Start,
 }
 
 export enum Attribute {
@@ -38,47 +82,18 @@ export enum Attribute {
   Accessor = 8,
 }
 
-export type Property = readonly [key: Ref, attributes: number, valueOrGetter: Ref, setter?: Ref];
-
-/** What it takes to create the value. Its contents come later, so that cycles do no harm. */
-export type Shell =
-  | readonly [Kind.Builtin, name: string]
-  | readonly [Kind.Symbol, description: string | undefined, registered: boolean]
-  | readonly [Kind.Function, unit: number, self: Ref, superClass: Ref, keys: Ref[]]
-  | readonly [Kind.Member, of: Ref, isStatic: boolean, key: Ref, part: Part]
-  | readonly [Kind.Bound, target: Ref, self: Ref, args: Ref[]]
-  | readonly [Kind.Prototype, of: Ref]
-  | readonly [Kind.Sync, type: number, words: Int32Array, title: string]
-  | readonly [Kind.Cloned, value: unknown]
-  | readonly [Kind.Url, href: string]
-  | readonly [
-      Kind.Box | Kind.Object | Kind.Error | Kind.Array | Kind.Map | Kind.Set | Kind.WeakMap | Kind.WeakSet,
-    ];
-
-export interface ParcelNode {
-  shell: Shell;
-  /** Elements; keys and values in turn; a function's captured variables; or what a box holds. */
-  items?: Ref[];
-  properties?: Property[];
-  /** Only where it is not what the shell has anyway. */
-  prototype?: Ref;
-  closed?: 'frozen' | 'sealed' | 'inextensible';
-}
-
-export interface Parcel {
-  readonly nodes: ParcelNode[];
-  readonly entryPoint: Ref;
-  readonly processArg: Ref;
-  readonly patches: (readonly [target: string, key: string, property: Ref])[];
-}
+export const CLOSERS: readonly ((object: object) => unknown)[] = [
+  Object.preventExtensions,
+  Object.seal,
+  Object.freeze,
+];
 
 /** What one thread knows of the workload, for packing and unpacking. */
-export interface Realm {
+export interface Knowledge {
   readonly closures: Closures;
   readonly builtins: Builtins;
-  readonly patches: Patches;
-  /** The property names that the workload may assign to. */
-  readonly keys: readonly string[];
   /** The object that instrumented code calls. */
   readonly hooks: unknown;
+  /** Whether the workload could have made a property that an assignment would not make. */
+  readonly definesProperties: boolean;
 }

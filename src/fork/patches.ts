@@ -1,67 +1,183 @@
 // Changes that a workload makes to built-in objects: `globalThis.total = 0`, `Math.random = seeded`,
-// `CCPU.prototype.fill = …`. A child inherits them like any variable, and its thread forgets them.
+// `process.env[name] = 'x'`. A child inherits them like any variable, and its thread forgets them.
 //
-// Comparing every property of every built-in at each fork would be slow. So an object is watched whole
-// if the source changes it by name, and otherwise only in the properties that the source might replace.
+// Each object that the workload could change (loader/reach.ts) is compared with how it was at first. This
+// runs among the workload's changes, so it keeps its own copies of the functions that it needs.
 
-import type { Program } from '../loader/program.js';
+const { defineProperty, deleteProperty, get, getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
+const { isExtensible, ownKeys, set, setPrototypeOf } = Reflect;
+const { hasOwn, is } = Object;
 
-/** The built-in's name, the property, and what that is now; undefined if it was deleted. */
-export type Patch = readonly [target: string, key: string, property: PropertyDescriptor | undefined];
-
-interface Watch {
-  readonly name: string;
-  readonly whole: boolean;
-  readonly before: Map<string, PropertyDescriptor | undefined>;
+export interface Property extends PropertyDescriptor {
+  /** What an accessor keeps to itself, as `EventEmitter.defaultMaxListeners` does. */
+  readonly stored?: unknown;
+  /** A getter that has not been run. */
+  readonly lazy?: true;
 }
 
+export interface Watch {
+  readonly name: string;
+  readonly object: object;
+  readonly keys: PropertyKey[];
+  readonly properties: Property[];
+  readonly prototype: object | null;
+  readonly extensible: boolean;
+  /** A function with only the name and length that it was born with. Most are. */
+  readonly isBare: boolean;
+}
+
+/** Undefined stands for a property that is not there. */
+export type Change = { key: PropertyKey; before: Property | undefined; now: Property | undefined };
+
+export interface Patch {
+  readonly watch: Watch;
+  readonly changes: Change[];
+}
+
+const NONE: never[] = [];
+
 export class Patches {
-  private readonly watches = new Map<object, Watch>();
+  private readonly watches: Watch[] = [];
+  private readonly byObject = new Map<object, Watch>();
 
-  constructor(private readonly program: Program) {}
+  /** `mayRun` says which getters to run. */
+  watch(name: string, object: object, mayRun: (key: PropertyKey) => boolean): void {
+    if (this.byObject.has(object)) return;
+    // First, because many of Node's getters replace themselves with their value.
+    for (const key of ownKeys(object))
+      if (getOwnPropertyDescriptor(object, key)?.get && mayRun(key)) read(object, key);
+    const keys = ownKeys(object);
+    const properties = keys.map((key): Property => {
+      const property = getOwnPropertyDescriptor(object, key) as Property;
+      if (!property.get || hasOwn(object, 'constructor')) return property;
+      if (!mayRun(key)) return { ...property, lazy: true };
+      const stored = read(object, key);
+      return property.set && is(stored, read(object, key)) ? { ...property, stored } : property;
+    });
+    const isBare = typeof object === 'function' && keys.length === 2;
+    const watch = {
+      name,
+      object,
+      keys,
+      properties,
+      isBare,
+      prototype: getPrototypeOf(object),
+      extensible: isExtensible(object),
+    };
+    this.watches.push(watch);
+    this.byObject.set(object, watch);
+  }
 
-  /** Call it for each name of a built-in object, before the workload can reach that. */
-  watch(name: string, object: object): void {
-    const whole = this.program.patched.includes(name);
-    if (this.watches.has(object) && !whole) return;
-    const keys = whole
-      ? Object.getOwnPropertyNames(object)
-      : this.program.keys.filter((key) => Object.getOwnPropertyDescriptor(object, key)?.writable);
-    const before = new Map(keys.map((key) => [key, Object.getOwnPropertyDescriptor(object, key)]));
-    if (whole || keys.length > 0) this.watches.set(object, { name, whole, before });
+  get objects(): Iterable<object> {
+    return this.byObject.keys();
+  }
+
+  /** An own property as it was before the workload ran. */
+  original(object: object, key: PropertyKey): Property | undefined {
+    const watch = this.byObject.get(object);
+    return watch ? watch.properties[watch.keys.indexOf(key)] : getOwnPropertyDescriptor(object, key);
+  }
+
+  originalKeys(object: object): readonly PropertyKey[] {
+    return this.byObject.get(object)?.keys ?? ownKeys(object);
+  }
+
+  originalPrototype(object: object): object | null {
+    const watch = this.byObject.get(object);
+    return watch ? watch.prototype : getPrototypeOf(object);
   }
 
   list(): Patch[] {
+    const { watches } = this;
+    if (watches.length === 0) return NONE;
     const patches: Patch[] = [];
-    this.eachChange((_object, { name }, key, now) => patches.push([name, key, now]));
+    for (let index = 0; index < watches.length; index++) {
+      const watch = watches[index];
+      const { object, prototype, extensible } = watch;
+      const changes = changesOf(watch);
+      if (changes.length > 0 || getPrototypeOf(object) !== prototype || isExtensible(object) !== extensible)
+        patches[patches.length] = { watch, changes };
+    }
     return patches;
   }
 
-  undo(): void {
-    this.eachChange((object, { before }, key) => applyPatch(object, key, before.get(key)));
+  /** False if something cannot be undone, as freezing cannot. */
+  undo(): boolean {
+    const patches = this.list();
+    let undone = true;
+    for (let index = 0; index < patches.length; index++) {
+      const { watch, changes } = patches[index];
+      const { object, prototype, extensible } = watch;
+      for (let at = changes.length - 1; at >= 0; at--)
+        undone &&= applyChange(object, changes[at].key, changes[at].before);
+      undone &&= setPrototypeOf(object, prototype) && isExtensible(object) === extensible;
+    }
+    return undone;
   }
+}
 
-  private eachChange(
-    visit: (object: object, watch: Watch, key: string, now?: PropertyDescriptor) => void,
-  ): void {
-    for (const [object, watch] of this.watches) {
-      const { whole, before } = watch;
-      for (const key of whole
-        ? new Set([...before.keys(), ...Object.getOwnPropertyNames(object)])
-        : before.keys()) {
-        const old = before.get(key);
-        const now = Object.getOwnPropertyDescriptor(object, key);
-        // Node's lazy globals start as getters and replace themselves, which is no doing of the workload.
-        if (old?.get || (old && now && Object.is(old.value, now.value))) continue;
-        visit(object, watch, key, now);
-      }
+/** Takes back or restores the changes that memtop's own code would notice, and might call. */
+export function switchPatches(patches: readonly Patch[], to: 'before' | 'now'): void {
+  for (let index = 0; index < patches.length; index++) {
+    const { watch, changes } = patches[index];
+    for (let at = 0; at < changes.length; at++) {
+      const { key, before, now } = changes[at];
+      if (watch.object === Object.prototype || (now && typeof before?.value === 'function'))
+        applyChange(watch.object, key, changes[at][to]);
     }
   }
 }
 
-/** What it adds stays configurable, so that it can be undone. */
-export function applyPatch(object: object, key: string, property: PropertyDescriptor | undefined): void {
-  const configurable = Object.getOwnPropertyDescriptor(object, key)?.configurable ?? true;
-  if (property) Object.defineProperty(object, key, { ...property, configurable });
-  else Reflect.deleteProperty(object, key);
+export function applyChange(object: object, key: PropertyKey, property: Property | undefined): boolean {
+  if (!property) return deleteProperty(object, key);
+  if (!defineProperty(object, key, { __proto__: null, ...property } as Property)) return false;
+  return (
+    !hasOwn(property, 'stored') || is(read(object, key), property.stored) || set(object, key, property.stored)
+  );
+}
+
+function changesOf({ object, keys, properties, isBare }: Watch): Change[] {
+  const keysNow = ownKeys(object);
+  if (isBare && keysNow.length === 2) return NONE;
+  const changes: Change[] = [];
+  let kept = 0;
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    const before = properties[index];
+    let now: Property | undefined = getOwnPropertyDescriptor(object, key);
+    if (now) kept++;
+    if (now && hasOwn(before, 'stored') && now.get === before.get)
+      now = { ...now, stored: read(object, key) };
+    if (!now || !(isSame(before, now) || isNodesDoing(key, before, now)))
+      changes[changes.length] = { key, before, now };
+  }
+  if (kept === keysNow.length) return changes;
+  const known: Record<PropertyKey, boolean> = { __proto__: null as never };
+  for (let index = 0; index < keys.length; index++) known[keys[index]] = true;
+  for (let index = 0; index < keysNow.length; index++) {
+    const key = keysNow[index];
+    if (!known[key])
+      changes[changes.length] = { key, before: undefined, now: getOwnPropertyDescriptor(object, key) };
+  }
+  return changes;
+}
+
+function isSame(a: Property, b: Property): boolean {
+  if (a.enumerable !== b.enumerable || a.configurable !== b.configurable || a.writable !== b.writable)
+    return false;
+  return is(a.value, b.value) && a.get === b.get && a.set === b.set && is(a.stored, b.stored);
+}
+
+/** A lazy getter has replaced itself, or Node has counted something. */
+function isNodesDoing(key: PropertyKey, before: Property, now: Property): boolean {
+  if (hasOwn(before, 'lazy')) return hasOwn(now, 'value');
+  return key === '_events' || key === '_eventsCount' || key === '_exiting';
+}
+
+function read(object: object, key: PropertyKey): unknown {
+  try {
+    return get(object, key);
+  } catch {
+    return undefined;
+  }
 }

@@ -2,54 +2,72 @@
 
 import type { Program } from '../loader/program.js';
 import type { StackTraces } from '../loader/stack-traces.js';
-import { Builtins } from './builtins.js';
-import { Closures, originOf, recordBindings } from './closures.js';
-import { createHooks } from './hooks.js';
+import { Builtins, isObject } from './builtins.js';
+import { type AnyFunction, Closures, nativeToString, stampOf, unitNumberOf } from './closures.js';
+import { type Fate, Hooks } from './hooks.js';
+import { createImportMeta, createRequireFor, namespaceOf, Root } from './module-scope.js';
 import { pack } from './pack.js';
-import type { Parcel, Realm as Parts } from './parcel.js';
-import { Patches } from './patches.js';
-import { unpack } from './unpack.js';
+import type { Knowledge, Parcel } from './parcel.js';
+import { installRecorders } from './recorders.js';
+import { type Start, unpack } from './unpack.js';
+
+const DEFINERS = ['defineProperty', 'defineProperties', '__defineGetter__', '__defineSetter__'];
 
 export class Realm {
-  private readonly parts: Parts;
+  private readonly knowledge: Knowledge;
 
-  /** Whatever the thread's globals are by now, and whatever `load` returns, counts as built in. */
+  /**
+   * A thread has one. Whatever its globals are by now, and whatever `load` gives for 'memtop' and for
+   * Node's modules, counts as built in.
+   */
   constructor(
     private readonly program: Program,
     private readonly stacks: StackTraces,
-    load: (specifier: string) => object,
-    seat: { readonly doom: unknown },
+    private readonly load: (specifier: string) => object,
+    fate: Fate,
   ) {
-    const closures = new Closures(program.units, (script) => stacks.evaluate(script));
-    if (program.words.includes('bind')) recordBindings();
-    const patches = new Patches(program);
-    const builtins = new Builtins(program, load, (name, object) => patches.watch(name, object));
-    const hooks = createHooks(seat, closures, builtins);
-    this.parts = { closures, builtins, patches, keys: program.keys, hooks };
+    const words = new Set(program.words);
+    const builtins = new Builtins(program.reach, words, (root) => this.open(root));
+    const hooks = new Hooks(program.file, builtins, fate);
+    const closures = new Closures(program, stacks, hooks);
+    hooks.closures = closures;
+    this.knowledge = {
+      closures,
+      builtins,
+      hooks,
+      definesProperties: DEFINERS.some((word) => words.has(word)),
+    };
+    installRecorders(closures, hooks, words);
+    builtins.start();
+  }
+
+  private open(root: string): object {
+    const { builtins } = this.knowledge;
+    const rest = root.slice(root.indexOf(' ') + 1);
+    if (root.startsWith(Root.Require))
+      return createRequireFor(rest, (specifier) => builtins.valueOf(specifier));
+    if (root.startsWith(Root.Meta)) return createImportMeta(rest, rest === this.program.file);
+    return root.startsWith(Root.Namespace) ? namespaceOf(builtins.valueOf(rest)) : this.load(root);
   }
 
   runTopLevel(): Promise<void> {
-    const main = this.stacks.evaluate(this.program.main) as (
-      hooks: unknown,
-      require: unknown,
-    ) => Promise<void>;
-    return main(this.parts.hooks, this.parts.builtins.require);
+    const main = this.stacks.evaluate(this.program.main) as (hooks: unknown) => Promise<void>;
+    return main(this.knowledge.hooks);
   }
 
   /** Throws a TypeError that names the variable if something cannot travel. */
   pack(entryPoint: unknown, processArg: unknown): Parcel {
-    return pack(this.parts, this.stacks.positions, entryPoint, processArg);
+    return pack(this.knowledge, this.stacks.positions, entryPoint, processArg);
   }
 
-  unpack(parcel: Parcel): { entryPoint: unknown; processArg: unknown } {
-    return unpack(this.parts, parcel);
+  unpack(parcel: Parcel): Start {
+    return unpack(this.knowledge, parcel);
   }
 
   /** Undoes what a process did to built-in objects. False if it cannot: the thread must then run no other. */
   reset(): boolean {
     try {
-      this.parts.patches.undo();
-      return true;
+      return this.knowledge.builtins.patches.undo();
     } catch {
       return false;
     }
@@ -58,13 +76,14 @@ export class Realm {
 
 /** The function behind any number of `bind` calls. */
 export function unbound(fn: unknown): unknown {
-  const origin = originOf(fn);
+  const origin = isObject(fn) ? stampOf(fn) : undefined;
   return origin?.kind === 'bound' ? unbound(origin.target) : fn;
 }
 
 /** The unit that a function stands for: the number under which the kernel knows an entry point. */
-export function entryOf(fn: unknown): number {
-  const origin = originOf(unbound(fn));
+export function entryOf(entryPoint: unknown): number {
+  const fn = unbound(entryPoint) as AnyFunction;
+  const origin = stampOf(fn);
   if (origin?.kind === 'member') return entryOf(origin.of);
-  return origin?.kind === 'unit' ? origin.id : -1;
+  return origin?.kind === 'unit' ? origin.id : unitNumberOf(nativeToString.call(fn));
 }

@@ -1,139 +1,192 @@
-// The child's half of NewProcess: first creates every value empty, then fills them in. Functions and
-// classes are made anew for each process, so nothing is left over from the last one on this thread.
+// The child's half of NewProcess: carries out a parcel's instructions. Functions and classes are made anew
+// for each process, so nothing is left over from the last one on this thread.
 
-import type { AnyFunction } from './closures.js';
+import { type AnyFunction, type ClassParts, type Part, stampOf, type UnitOrigin } from './closures.js';
 import { SYNC_PROTOTYPES } from './kinds.js';
-import { Attribute, Kind, type Parcel, type ParcelNode, type Realm, type Ref, type Shell } from './parcel.js';
-import { applyPatch } from './patches.js';
+import { Attribute, CLOSERS, type Knowledge, Op, type Parcel } from './parcel.js';
+import { startsWith } from './properties.js';
+import { bind, compileFunction, createProxy } from './recorders.js';
 
-export function unpack(realm: Realm, parcel: Parcel): { entryPoint: unknown; processArg: unknown } {
-  const { nodes } = parcel;
-  const values: unknown[] = new Array(nodes.length);
-  const setCaptures: ((values: unknown[]) => void)[] = [];
+// The last instructions change built-ins, perhaps these.
+const { construct, deleteProperty, getOwnPropertyDescriptor, ownKeys } = Reflect;
+const { create, defineProperty, setPrototypeOf } = Object;
+const NONE: never[] = [];
 
-  function get(ref: Ref): unknown {
-    if (typeof ref !== 'object' || ref === null) return ref;
-    const [index] = ref;
-    values[index] ??= create(nodes[index].shell, index);
-    return values[index];
-  }
-
-  function create(shell: Shell, index: number): unknown {
-    switch (shell[0]) {
-      case Kind.Builtin:
-        return realm.builtins.valueOf(shell[1]);
-      case Kind.Symbol:
-        return shell[2] ? Symbol.for(shell[1] as string) : Symbol(shell[1]);
-      case Kind.Function: {
-        const [, unit, self, superClass, keyRefs] = shell;
-        const keys = keyRefs.map(get) as PropertyKey[];
-        const factory = realm.closures.factory(unit);
-        const [fn, set, environment] = factory.call(
-          get(self),
-          realm.hooks,
-          realm.builtins.require,
-          get(superClass),
-          keys,
-        );
-        setCaptures[index] = set;
-        return realm.closures.register(unit, fn, environment, keys);
-      }
-      case Kind.Member: {
-        const [, of, isStatic, key, part] = shell;
-        const owner = get(of) as AnyFunction;
-        return Object.getOwnPropertyDescriptor(isStatic ? owner : owner.prototype, get(key) as PropertyKey)?.[
-          part
-        ];
-      }
-      case Kind.Bound:
-        return Function.prototype.bind.call(
-          get(shell[1]) as AnyFunction,
-          get(shell[2]),
-          ...shell[3].map(get),
-        );
-      case Kind.Prototype:
-        return (get(shell[1]) as AnyFunction).prototype;
-      case Kind.Sync:
-        return Object.assign(Object.create(SYNC_PROTOTYPES[shell[1]]), { words: shell[2], title: shell[3] });
-      case Kind.Cloned:
-        return shell[1];
-      case Kind.Url:
-        return new URL(shell[1]);
-      case Kind.Box:
-        return { value: undefined };
-      case Kind.Object:
-        return Object.create(
-          'prototype' in nodes[index] ? (get(nodes[index].prototype) as object) : Object.prototype,
-        );
-      case Kind.Error:
-        return new Error();
-      case Kind.Array:
-        return [];
-      case Kind.Map:
-        return new Map();
-      case Kind.Set:
-        return new Set();
-      case Kind.WeakMap:
-        return new WeakMap();
-      case Kind.WeakSet:
-        return new WeakSet();
-    }
-  }
-
-  function fillItems(kind: Kind, value: unknown, items: Ref[], index: number): void {
-    if (kind === Kind.Function) {
-      setCaptures[index](items.map(get));
-    } else if (kind === Kind.Box) {
-      (value as { value: unknown }).value = get(items[0]);
-    } else if (kind === Kind.Array) {
-      const array = value as unknown[];
-      items.forEach((item, at) => {
-        array[at] = get(item);
-      });
-      array.length = items.length;
-    } else if (kind === Kind.Map || kind === Kind.WeakMap) {
-      for (let at = 0; at < items.length; at += 2)
-        (value as Map<unknown, unknown>).set(get(items[at]), get(items[at + 1]));
-    } else {
-      for (const item of items) (value as Set<unknown>).add(get(item));
-    }
-  }
-
-  function fill(node: ParcelNode, index: number): void {
-    const value = values[index] as object;
-    if (node.items) fillItems(node.shell[0], value, node.items, index);
-    if ('prototype' in node) Object.setPrototypeOf(value, get(node.prototype) as object);
-    for (const [key, attributes, first, second] of node.properties ?? []) {
-      const enumerable = (attributes & Attribute.Enumerable) !== 0;
-      const configurable = (attributes & Attribute.Configurable) !== 0;
-      const property =
-        attributes & Attribute.Accessor
-          ? { get: get(first), set: get(second), enumerable, configurable }
-          : {
-              value: get(first),
-              writable: (attributes & Attribute.Writable) !== 0,
-              enumerable,
-              configurable,
-            };
-      Object.defineProperty(value, get(key) as PropertyKey, property as PropertyDescriptor);
-    }
-    if (node.closed) close(node, value);
-  }
-
-  for (let index = 0; index < nodes.length; index++) get([index]);
-  nodes.forEach(fill);
-  for (const [target, key, property] of parcel.patches) {
-    applyPatch(
-      realm.builtins.valueOf(target) as object,
-      key,
-      get(property) as PropertyDescriptor | undefined,
-    );
-  }
-  return { entryPoint: get(parcel.entryPoint), processArg: get(parcel.processArg) };
+export interface Start {
+  entryPoint: unknown;
+  processArg: unknown;
 }
 
-function close({ closed }: ParcelNode, value: object): void {
-  if (closed === 'frozen') Object.freeze(value);
-  else if (closed === 'sealed') Object.seal(value);
-  else Object.preventExtensions(value);
+export function unpack(knowledge: Knowledge, parcel: Parcel): Start {
+  return new Unpacker(knowledge, parcel).run();
+}
+
+class Unpacker {
+  private at = 0;
+  private readonly nodes: unknown[] = [null];
+  private readonly setCaptures: ((values: unknown[]) => void)[] = [];
+
+  constructor(
+    private readonly knowledge: Knowledge,
+    private readonly parcel: Parcel,
+  ) {}
+
+  run(): Start {
+    const { parcel, nodes } = this;
+    const start: Start = { entryPoint: undefined, processArg: undefined };
+    while (this.at < parcel.length) {
+      const op = parcel[this.at++] as Op;
+      if (op < Op.Brand) {
+        const node = this.make(op);
+        nodes[nodes.length] = node;
+      } else if (op === Op.Start) {
+        start.entryPoint = this.next();
+        start.processArg = this.next();
+      } else {
+        this.fill(op, parcel[this.at++] as number);
+      }
+    }
+    return start;
+  }
+
+  private next<T>(): T {
+    const operand = this.parcel[this.at++];
+    return (operand === null ? this.nodes[this.parcel[this.at++] as number] : operand) as T;
+  }
+
+  private list<T>(): T[] {
+    const count = this.next<number>();
+    if (count === 0) return NONE;
+    const values: T[] = [];
+    for (let index = 0; index < count; index++) values[index] = this.next();
+    return values;
+  }
+
+  private make(op: Op): unknown {
+    const { builtins, closures, hooks } = this.knowledge;
+    switch (op) {
+      case Op.Builtin:
+        return builtins.valueOf(this.next());
+      case Op.Buffer:
+        return this.next();
+      case Op.Function: {
+        const text = this.next<string | undefined>();
+        const id = this.next<number>() + (text === undefined ? 0 : closures.sourceFor(text)[0].first);
+        const made = closures.rebuild(id, this.next(), this.next(), this.list());
+        this.setCaptures[this.nodes.length] = made[1];
+        return made[0];
+      }
+      case Op.Sync: {
+        const sync = create(SYNC_PROTOTYPES[this.next<number>()]);
+        sync.words = new Int32Array(this.next<SharedArrayBuffer>(), this.next(), this.next());
+        sync.title = this.next();
+        return sync;
+      }
+      case Op.Object:
+        return {};
+      case Op.Array:
+        return [];
+      case Op.Box:
+        return { value: undefined };
+      case Op.Symbol: {
+        const description = this.next<string>();
+        return this.next() ? Symbol.for(description) : Symbol(description);
+      }
+      case Op.Compiled:
+        return compileFunction(closures, hooks, this.next());
+      case Op.Member: {
+        const of = this.next<AnyFunction>();
+        return getOwnPropertyDescriptor(this.next() ? of : of.prototype, this.next<PropertyKey>())?.[
+          this.next<Part>()
+        ];
+      }
+      case Op.Bound:
+        return bind(this.next(), this.next(), this.list());
+      case Op.Proxy:
+        return createProxy(this.next(), this.next());
+      case Op.Prototype:
+        return this.next<AnyFunction>().prototype;
+      case Op.Construct:
+        return construct(builtins.valueOf(this.next()) as AnyFunction, this.list());
+      default:
+        return closures.revive(this.next(), {});
+    }
+  }
+
+  private fill(op: Op, node: number): void {
+    const object = this.nodes[node] as Record<PropertyKey, unknown>;
+    switch (op) {
+      case Op.Captures:
+        this.setCaptures[node](this.list());
+        break;
+      case Op.Assign:
+        object[this.next<PropertyKey>()] = this.next();
+        break;
+      case Op.Elements:
+        for (let index = 0, count = this.next<number>(); index < count; index++) object[index] = this.next();
+        break;
+      case Op.Entries:
+        for (let left = this.next<number>(); left > 0; left -= 2)
+          Map.prototype.set.call(object, this.next(), this.next());
+        break;
+      case Op.Members:
+        for (let left = this.next<number>(); left > 0; left--) Set.prototype.add.call(object, this.next());
+        break;
+      case Op.WeakEntry:
+        WeakMap.prototype.set.call(object, this.next(), this.next());
+        break;
+      case Op.WeakMember:
+        WeakSet.prototype.add.call(object, this.next());
+        break;
+      case Op.Define:
+        defineProperty(object, this.next<PropertyKey>(), this.property());
+        break;
+      case Op.Delete:
+        deleteProperty(object, this.next());
+        break;
+      case Op.Arrange:
+        arrange(object, this.list());
+        break;
+      case Op.Inherit:
+        setPrototypeOf(object, this.next());
+        break;
+      case Op.Close:
+        CLOSERS[this.next<number>()](object);
+        break;
+      case Op.Brand:
+        this.knowledge.closures.revive(this.next(), object);
+        break;
+      case Op.Fields: {
+        const parts = (stampOf(this.next()) as UnitOrigin).parts as ClassParts;
+        (this.next() ? parts.statics : parts.fields)?.[3](object, this.list());
+        break;
+      }
+    }
+  }
+
+  private property(): PropertyDescriptor {
+    const attributes = this.next<number>();
+    const property: PropertyDescriptor = create(null);
+    property.enumerable = (attributes & Attribute.Enumerable) !== 0;
+    property.configurable = (attributes & Attribute.Configurable) !== 0;
+    if (attributes & Attribute.Accessor) {
+      property.get = this.next();
+      property.set = this.next();
+    } else {
+      property.value = this.next();
+      property.writable = (attributes & Attribute.Writable) !== 0;
+    }
+    return property;
+  }
+}
+
+function arrange(object: object, keys: readonly (string | symbol)[]): void {
+  const own = ownKeys(object);
+  if (own.length === keys.length && startsWith(own, keys)) return;
+  const properties = new Map(
+    own.map((key) => [key, getOwnPropertyDescriptor(object, key) as PropertyDescriptor]),
+  );
+  const removed = new Set(own.filter((key) => deleteProperty(object, key)));
+  for (const key of keys)
+    if (removed.has(key)) defineProperty(object, key, properties.get(key) as PropertyDescriptor);
 }

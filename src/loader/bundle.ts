@@ -7,6 +7,7 @@ import { dirname, join, resolve } from 'node:path';
 import type * as esbuild from 'esbuild';
 import { decodeText, detectEncoding } from '../text/decode.js';
 import { displayPath } from './positions.js';
+import { HOOKS } from './program.js';
 
 /** The workload does not compile. The message is for its author. */
 export class LoadError extends Error {}
@@ -15,7 +16,34 @@ export interface Bundle {
   readonly code: string;
   readonly sourceMap: string;
   readonly folder: string;
+  /** The files that have `import` or `export` statements, as the code names them. */
+  readonly esModules: readonly string[];
 }
+
+/**
+ * Stands in for the bundler's helper that runs a CommonJS file once: see modules.ts. It is part of the
+ * bundle so that its state can travel. A file that has run lets go of its code, and so of what it required.
+ */
+const COMMON_JS = `var ${HOOKS}_main;
+var ${HOOKS}_loading = null;
+var ${HOOKS}_commonJS = (module, files, running = false) => () => {
+  if (running || module.loaded) return module.exports;
+  const parent = ${HOOKS}_loading;
+  module.parent = parent && { id: parent.id, path: parent.path, filename: parent.filename };
+  ${HOOKS}_loading = module;
+  running = true;
+  try {
+    Object.values(files)[0].call(module.exports = {}, module.exports, module);
+  } finally {
+    ${HOOKS}_loading = parent;
+    running = false;
+  }
+  module.loaded = true;
+  files = null;
+  return module.exports;
+};`;
+
+const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs', '.json'];
 
 /** Calls `onSource` with each of the user's files that it reads, even if it then fails. */
 export async function bundle(file: string, onSource: (path: string) => void): Promise<Bundle> {
@@ -23,7 +51,7 @@ export async function bundle(file: string, onSource: (path: string) => void): Pr
   const folder = dirname(file);
   const undecodable: string[] = [];
   try {
-    const { outputFiles } = await build({
+    const { outputFiles, metafile } = await build({
       entryPoints: [file],
       absWorkingDir: folder,
       outfile: join(folder, 'bundle.js'),
@@ -34,21 +62,15 @@ export async function bundle(file: string, onSource: (path: string) => void): Pr
       target: `node${process.versions.node}`,
       external: ['memtop'],
       sourcemap: 'external',
-      treeShaking: false,
+      metafile: true,
       logLevel: 'silent',
-      // Lowered, static fields become statements, which run once; and private members become
-      // WeakMaps, which a fork can read.
-      supported: {
-        'class-static-field': false,
-        'class-static-blocks': false,
-        'class-private-field': false,
-        'class-private-method': false,
-        'class-private-accessor': false,
-        'class-private-static-field': false,
-        'class-private-static-method': false,
-        'class-private-static-accessor': false,
-        'class-private-brand-check': false,
-      },
+      // As node does: every statement runs, and packages are entered by the same door.
+      treeShaking: false,
+      ignoreAnnotations: true,
+      mainFields: ['main', 'module'],
+      conditions: [],
+      banner: { js: COMMON_JS },
+      define: { 'require.main': `${HOOKS}_main` },
       plugins: [sourceReader(onSource, undecodable)],
     });
     const output = (name: string): string => outputFiles.find(({ path }) => path.endsWith(name))?.text ?? '';
@@ -59,10 +81,13 @@ export async function bundle(file: string, onSource: (path: string) => void): Pr
         `${undecodable.map(displayPath).join(', ')}: the text is in a legacy encoding; save it as UTF-8`,
       );
     }
-    return { code, sourceMap: output('bundle.js.map'), folder };
+    const { inputs } = metafile;
+    const esModules = Object.keys(inputs).filter((input) => inputs[input].format === 'esm');
+    return { code, sourceMap: output('bundle.js.map'), folder, esModules };
   } catch (error) {
     const { errors } = error as Partial<esbuild.BuildFailure>;
     if (!errors) throw error;
+    for (const message of errors) for (const path of missingFiles(message, folder)) onSource(path);
     throw new LoadError(errors.map((message) => describe(message, folder)).join('\n'));
   }
 }
@@ -77,10 +102,22 @@ function sourceReader(onSource: (path: string) => void, undecodable: string[]): 
         const bytes = readFileSync(path);
         if (detectEncoding(bytes) === 'utf-8' && !isUtf8(bytes)) undecodable.push(path);
         // esbuild reads no UTF-16, and no shebang after a byte-order mark.
-        return { contents: decodeText(bytes), loader: 'default' };
+        const text = decodeText(bytes);
+        // esbuild would take a script for a module unless it mentions `module` or `exports`.
+        const isScript = path.endsWith('.js') && !/\b(import|export|await)\b/.test(text);
+        return { contents: isScript ? `${text}\n;typeof module;` : text, loader: 'default' };
       });
     },
   };
+}
+
+/** The files that would have satisfied an import of a path. */
+function missingFiles({ text, location }: esbuild.Message, folder: string): string[] {
+  const [, specifier] = /^Could not resolve "((?:\.|\/|[A-Z]:).*)"/.exec(text) ?? [];
+  if (!specifier || !location) return [];
+  const path = resolve(folder, dirname(location.file), specifier);
+  const completed = EXTENSIONS.flatMap((extension) => [path + extension, join(path, `index${extension}`)]);
+  return [path, path.replace(/js$/, 'ts'), ...completed];
 }
 
 function describe({ text, location }: esbuild.Message, folder: string): string {

@@ -3,7 +3,7 @@
 import { basename, isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { originalPositionFor, sourceContentFor, TraceMap } from '@jridgewell/trace-mapping';
-import type { Origins, Program, Script } from './program.js';
+import type { Origins, Program, Script, Unit } from './program.js';
 
 export interface Position {
   readonly path: string;
@@ -12,6 +12,7 @@ export interface Position {
   /** The identifier that stands there, if the bundler had to rename it. */
   readonly name: string | null;
   readonly source: string;
+  readonly isInPackage: boolean;
 }
 
 /** Relative to the working directory, where that is the shorter way to say it. */
@@ -26,7 +27,7 @@ export function fileAndLine(position: Position | undefined): string {
 
 /** What to call a process that runs this unit: the function's name, or else where it stands. */
 export function entryName({ units }: Program, positions: Positions, entry: number): string {
-  const unit = units[entry];
+  const unit: Unit | undefined = units[entry] && JSON.parse(units[entry]);
   if (unit?.name) return unit.name;
   const position = unit && positions.inBundle(unit.at);
   return position ? `${basename(position.path)}:${position.line}` : 'anonymous';
@@ -49,6 +50,7 @@ function floorIndex(sorted: readonly number[], value: number, step: number): num
 
 export class Positions {
   private parsed: TraceMap | undefined;
+  private readonly paths = new Map<string, string>();
   private readonly sources = new Map<string, string[]>();
 
   constructor(private readonly origins: Origins) {}
@@ -64,14 +66,17 @@ export class Positions {
     const row = floorIndex(lineStarts, offset, 1);
     const found = originalPositionFor(this.map, { line: row + 1, column: offset - lineStarts[row] });
     if (found.source === null) return undefined;
-    const path = fileURLToPath(new URL(found.source, pathToFileURL(folder + sep)));
-    return { path, line: found.line, column: found.column + 1, name: found.name, source: found.source };
+    const { source, line, column, name } = found;
+    const path = this.paths.get(source) ?? fileURLToPath(new URL(source, pathToFileURL(folder + sep)));
+    this.paths.set(source, path);
+    return { path, line, column: column + 1, name, source, isInPackage: /(^|\/)node_modules\//.test(source) };
   }
 
   /** `line` and `column` count from 1, as in a stack trace. */
   inScript({ text, anchors }: Script, line: number, column: number): Position | undefined {
     const offset = lineStartsOf(text)[line - 1] + column - 1;
     const anchor = floorIndex(anchors, offset, 2);
+    if (!(offset >= anchors[anchor])) return undefined;
     const ahead = anchors[anchor + 1] + offset - anchors[anchor];
     // Inserted text stands for the place where it was inserted.
     return this.inBundle(Math.min(ahead, anchors[anchor + 3] ?? ahead));

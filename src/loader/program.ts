@@ -3,7 +3,7 @@
 /** The name under which a compiled workload reaches the hooks of `fork/hooks.ts`. */
 export const HOOKS = '__memtop';
 
-/** JavaScript made from a stretch of the bundle. */
+/** JavaScript made from stretches of the bundle. */
 export interface Script {
   readonly text: string;
   /** Pairs of offsets, in `text` and in the bundle, from each of which on the two run in step. */
@@ -15,24 +15,32 @@ export interface Capture {
   readonly name: string;
   /** The offset in the bundle of a use. */
   readonly at: number;
-  /** Set if some function assigns to it: a number that is the same wherever it is captured. */
-  readonly assigned?: number;
+  /** Some function assigns to it from inside, so its users must go on sharing it. */
+  readonly assigned?: boolean;
 }
 
-/** A function or class of the workload, in a form that another thread can rebuild it from. */
+/** A function, method or class of the workload, in a form that another thread can rebuild it from. */
 export interface Unit {
   readonly name: string;
-  /** The bundle has another name for it. */
-  readonly renamed: boolean;
-  /** Its offset in the bundle. */
+  readonly length: number;
+  /** Its stretch of the bundle. */
   readonly at: number;
+  readonly end: number;
+  /** Its accessor (fork/closures.ts) reads these by index, and after them `this` and the host. */
   readonly captures: readonly Capture[];
-  readonly isClass: boolean;
   /** An arrow function that uses `this`. */
-  readonly usesThis: boolean;
-  readonly computedKeys: number;
-  /** Evaluates to a `Factory`: see fork/closures.ts. */
-  readonly factory: Script;
+  readonly usesThis?: boolean;
+  /** It uses the private names of a class around it, and can only be rebuilt inside that. */
+  readonly hasHost?: boolean;
+  /** How many arguments a call needs to get past the patterns and default values of its parameters. */
+  readonly arguments?: number;
+  readonly isGenerator?: boolean;
+  readonly isDerived?: boolean;
+  readonly computedKeys?: number;
+  /** The bundle has another name for this class. */
+  readonly renamed?: boolean;
+  /** Evaluates to a `Factory`: see fork/closures.ts. A method that comes with its class has none. */
+  readonly factory?: Script;
   /** What it uses that cannot be rebuilt, if anything. */
   readonly obstacle?: string;
 }
@@ -45,17 +53,40 @@ export interface Origins {
   readonly lineStarts: readonly number[];
 }
 
-export interface Program {
-  readonly file: string;
-  /** Evaluates to an async function that runs the top-level statements. */
+/** The built-in objects that the code can get hold of, by name: see reach.ts. */
+export interface Reach {
+  /** It keeps these in variables, and only looks at them. */
+  readonly held: readonly string[];
+  /** It changes properties of these. */
+  readonly written: readonly string[];
+  /** It passes these on, so anything may happen to them and to what they hold. */
+  readonly escaped: readonly string[];
+  /** It has ways to built-in objects that no name shows. */
+  readonly everything: boolean;
+}
+
+export interface Instrumented {
+  /** The code as it was before. */
+  readonly code: string;
   readonly main: Script;
-  readonly units: readonly Unit[];
+  /** Each `Unit` as JSON. A package has thousands, and a thread looks at few. */
+  readonly units: readonly string[];
+}
+
+/** Its `main` evaluates to a function of the hooks that runs the top-level statements. */
+export interface Program extends Instrumented {
+  readonly file: string;
   readonly origins: Origins;
-  /** Every identifier and property name in the code. */
+  /** Every identifier and property name in the code, and every string that could be one. */
   readonly words: readonly string[];
-  /** The global variables that the code names. */
-  readonly globals: readonly string[];
-  /** What the code may change in built-in objects: see changes.ts. */
-  readonly patched: readonly string[];
-  readonly keys: readonly string[];
+  readonly reach: Reach;
+  /** Why the code might not call MemMgr here although it would under node. */
+  readonly caveat?: string;
+}
+
+/** A built-in's name is that of the global object or a module, and a line for each step from there. */
+export const GLOBAL = 'globalThis';
+
+export function memberName(holder: string, key: string): string {
+  return `${holder}\n=.${key}`;
 }

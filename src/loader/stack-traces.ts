@@ -9,6 +9,7 @@ const FRAMES_SHOWN = 10;
 export class StackTraces {
   readonly positions: Positions;
   private readonly scripts = new Map<string, Script>();
+  private readonly names = new Map<Script, string>();
 
   constructor(program: Program) {
     this.positions = new Positions(program.origins);
@@ -29,10 +30,12 @@ export class StackTraces {
     };
   }
 
-  /** Runs a script of the workload under a name by which its frames can be told. */
-  evaluate(script: Script): unknown {
-    const filename = `memtop-workload-${this.scripts.size}`;
+  /** Runs a script of the workload under a name by which its frames can be told. `inside` is a direct `eval`. */
+  evaluate(script: Script, inside?: (text: string) => unknown): unknown {
+    const filename = this.names.get(script) ?? `memtop-workload-${this.scripts.size}`;
+    this.names.set(script, filename);
     this.scripts.set(filename, script);
+    if (inside) return inside(`${script.text}\n//# sourceURL=${filename}`);
     return runInThisContext(script.text, { filename });
   }
 
@@ -49,7 +52,7 @@ export class StackTraces {
   }
 
   private positionOf(frame: NodeJS.CallSite): Position | undefined {
-    const script = this.scripts.get(frame.getFileName() ?? '');
+    const script = this.scripts.get(frame.getScriptNameOrSourceURL() ?? '');
     return (
       script && this.positions.inScript(script, frame.getLineNumber() ?? 1, frame.getColumnNumber() ?? 1)
     );

@@ -1,10 +1,10 @@
 // What each function and class captures, and the factory that rebuilds it on another thread.
 
-import type { AnyNode, Identifier } from 'acorn';
+import type { AnyNode, Class, Function as FunctionNode, Identifier } from 'acorn';
 import type { Scope } from 'eslint';
-import { applyEdits, type Boxed, type Edit } from './edits.js';
-import { type Capture, HOOKS, type Unit } from './program.js';
-import { isClass, type UnitNode } from './syntax.js';
+import { type Edit, type Editor, join, type Stretch, type View } from './edits.js';
+import { HOOKS, type Script, type Unit } from './program.js';
+import { isClass, keyName, parentOf, type Syntax, type UnitNode, within } from './syntax.js';
 
 /** A unit while the bundle is being instrumented. */
 export interface Draft {
@@ -13,119 +13,176 @@ export interface Draft {
   /** Each variable that it captures, with its first use. */
   readonly captures: Map<Scope.Variable, Identifier>;
   name: string;
-  isMethod: boolean;
-  usesThis: boolean;
+  strict: boolean;
+  usesThis?: boolean;
+  /** The innermost class around it whose private names it needs. */
+  host?: Draft;
+  isHost?: boolean;
+  computedKeys?: number;
+  renamed?: boolean;
+  /** A method that is rebuilt with its class, and not on its own. */
+  comesWithClass?: boolean;
   obstacle?: string;
   /** The edits inside it. */
   edits: readonly Edit[];
 }
 
 /** The parts of a class that are evaluated once, when it is defined, and so are not run again. */
-function definitionTimeParts(node: UnitNode): { superClass?: AnyNode; keys: AnyNode[] } {
-  if (!isClass(node)) return { keys: [] };
-  const keys = node.body.body.flatMap((member) =>
-    'computed' in member && member.computed ? [member.key] : [],
-  );
-  return { superClass: node.superClass ?? undefined, keys };
+function definitionTimeParts({ superClass, body }: Class): AnyNode[] {
+  const parts = body.body.flatMap((member): AnyNode[] => {
+    if (member.type === 'StaticBlock' || (member.type === 'PropertyDefinition' && member.static))
+      return [member];
+    return member.computed ? [member.key] : [];
+  });
+  return superClass ? [superClass, ...parts] : parts;
 }
 
-function within(inner: { start: number; end: number }, outer: AnyNode | undefined): boolean {
-  return outer !== undefined && inner.start >= outer.start && inner.end <= outer.end;
+export function constructorOf({ body }: Class): FunctionNode | undefined {
+  for (const member of body.body)
+    if (member.type === 'MethodDefinition' && member.kind === 'constructor') return member.value;
+  return undefined;
+}
+
+/** The variable by which code inside a class reaches that class. */
+export function classVariable({ id, node }: Draft): string {
+  return node.id?.name ?? `${HOOKS}_class${id}`;
+}
+
+/** The definition that a function is the body of, if it is a method, a getter or a setter. */
+function definitionOf(
+  node: AnyNode,
+): (AnyNode & { kind: string; key: AnyNode; static?: boolean }) | undefined {
+  const parent = parentOf(node);
+  if (parent.type === 'MethodDefinition') return parent.value === node ? parent : undefined;
+  if (parent.type !== 'Property' || parent.value !== node) return undefined;
+  return parent.method || parent.kind !== 'init' ? parent : undefined;
 }
 
 export class Units {
-  private readonly drafts = new Map<AnyNode, Draft>();
-  /** The variables that some function assigns to from inside, numbered. Only these need to be shared. */
-  private readonly assigned = new Map<Scope.Variable, number>();
+  private readonly drafts: Draft[] = [];
+  private readonly assigned = new Map<Scope.Variable, boolean>();
 
   constructor(
-    private readonly code: string,
-    private readonly scopes: Scope.ScopeManager,
+    private readonly editor: Editor,
+    private readonly syntax: Syntax,
+    private readonly firstId: number,
+    /** Variables whose every use is replaced, so that nothing need capture them. */
+    private readonly isReplaced: (variable: Scope.Variable) => boolean = () => false,
   ) {}
 
-  draft(node: UnitNode): Draft {
-    let draft = this.drafts.get(node);
-    if (draft) return draft;
-    draft = {
-      id: this.drafts.size,
-      node,
-      captures: new Map(),
-      name: '',
-      isMethod: false,
-      usesThis: false,
-      edits: [],
-    };
-    this.drafts.set(node, draft);
+  draft(node: UnitNode, name: string, strict: boolean): Draft {
+    const id = this.firstId + this.drafts.length;
+    const draft: Draft = { id, node, captures: new Map(), name, strict, edits: [] };
+    this.drafts.push(draft);
+    if (definitionOf(node)?.type === 'MethodDefinition') return draft;
 
-    const { superClass, keys } = definitionTimeParts(node);
-    for (const reference of this.scopes.acquire(node as never)?.through ?? []) {
-      const use = reference.identifier as unknown as Identifier;
-      const variable = reference.resolved;
-      if (within(use, superClass) || keys.some((key) => within(use, key))) continue;
-      if (use.name === 'eval') draft.obstacle = '`eval`';
-      else if (use.name === 'arguments') draft.obstacle = 'the `arguments` of the function around it';
-      else if (variable && !draft.captures.has(variable)) draft.captures.set(variable, use);
-      if (variable && reference.isWrite() && !this.assigned.has(variable)) {
-        this.assigned.set(variable, this.assigned.size);
-      }
+    const skipped = isClass(node) ? definitionTimeParts(node) : [];
+    for (const { identifier, resolved } of this.syntax.scopes.acquire(node as never)?.through ?? []) {
+      const use = identifier as unknown as Identifier;
+      if (!resolved || this.isReplaced(resolved) || skipped.some((part) => within(use, part))) continue;
+      if (use.name === 'arguments') draft.obstacle = 'the `arguments` of the function around it';
+      else if (!draft.captures.has(resolved)) draft.captures.set(resolved, use);
     }
     return draft;
   }
 
-  /** Source for an `Environment` (fork/closures.ts), to stand where the unit is created. */
-  environment(draft: Draft, boxed: Boxed): string {
-    const accessors = Array.from(draft.captures.keys(), (variable) => {
-      const place = boxed.has(variable) ? `${variable.name}.value` : variable.name;
-      const setter = this.assigned.has(variable) ? `, (${HOOKS}_value) => ${place} = ${HOOKS}_value` : '';
-      return `[() => ${place}${setter}]`;
+  get count(): number {
+    return this.drafts.length;
+  }
+
+  since(count: number): Draft[] {
+    return this.drafts.slice(count);
+  }
+
+  /** Whether some function assigns to it from inside. */
+  isAssigned(variable: Scope.Variable): boolean {
+    let assigned = this.assigned.get(variable);
+    assigned ??= variable.references.some(
+      (use) => use.isWrite() && use.from.variableScope !== variable.scope.variableScope,
+    );
+    this.assigned.set(variable, assigned);
+    return assigned;
+  }
+
+  /** Source for an `Accessor` (fork/closures.ts), to stand inside the unit. Undefined if it needs none. */
+  accessor(draft: Draft, { boxed }: View): string | undefined {
+    const cases = Array.from(draft.captures.keys(), (variable, index) => {
+      const place = boxed?.has(variable) ? `${variable.name}.value` : variable.name;
+      const write = this.isAssigned(variable) ? `case ${~index}: ${place} = ${HOOKS}_value; ` : '';
+      return `${write}case ${index}: return ${place};`;
     });
-    if (draft.usesThis) accessors.push('[() => this]');
-    return `() => [${accessors.join(', ')}]`;
+    if (draft.usesThis) cases.push(`case ${draft.captures.size}: return this;`);
+    if (draft.host) cases.push(`case ${draft.captures.size + 1}: return ${classVariable(draft.host)};`);
+    if (cases.length === 0) return undefined;
+    return `(${HOOKS}_index, ${HOOKS}_value) => { switch (${HOOKS}_index) { ${cases.join(' ')} } }`;
   }
 
   /** Call once the whole bundle has been seen. */
-  finish(): Unit[] {
-    return Array.from(this.drafts.values(), (draft) => ({
-      name: draft.name,
-      renamed: (draft.node.id?.name ?? draft.name) !== draft.name,
-      at: draft.node.start,
-      captures: Array.from(draft.captures, ([variable, use]): Capture => {
-        return { name: variable.name, at: use.start, assigned: this.assigned.get(variable) };
-      }),
-      isClass: isClass(draft.node),
-      usesThis: draft.usesThis,
-      computedKeys: definitionTimeParts(draft.node).keys.length,
-      factory: this.factory(draft),
-      obstacle: draft.obstacle,
-    }));
+  finish(): string[] {
+    return this.drafts.map((draft) => JSON.stringify(this.unit(draft)));
   }
 
-  private factory(draft: Draft): Unit['factory'] {
+  private unit(draft: Draft): Unit {
+    const { node, name, usesThis, computedKeys, renamed, obstacle } = draft;
+    const parameters = (isClass(node) ? constructorOf(node) : node)?.params ?? [];
+    const optional = parameters.findIndex(
+      ({ type }) => type === 'AssignmentPattern' || type === 'RestElement',
+    );
+    const { start, end } = this.stretchOf(node);
+    return {
+      name,
+      length: optional < 0 ? parameters.length : optional,
+      at: start,
+      end,
+      captures: Array.from(draft.captures, ([variable, use]) => {
+        return { name: variable.name, at: use.start, assigned: this.isAssigned(variable) || undefined };
+      }),
+      usesThis,
+      hasHost: draft.host && true,
+      arguments: parameters.every(({ type }) => type === 'Identifier') ? undefined : parameters.length,
+      isGenerator: (!isClass(node) && node.generator) || undefined,
+      isDerived: (isClass(node) && Boolean(node.superClass)) || undefined,
+      computedKeys,
+      renamed,
+      factory: draft.comesWithClass || obstacle ? undefined : this.factory(draft),
+      obstacle,
+    };
+  }
+
+  /** What its `toString` gives. */
+  private stretchOf(node: UnitNode): Stretch {
+    const definition = definitionOf(node);
+    if (!definition) return node;
+    return { start: definition.start + (definition.static ? 'static '.length : 0), end: definition.end };
+  }
+
+  private factory(draft: Draft): Script {
     const { node } = draft;
     const variables = [...draft.captures.keys()];
-    const boxed = new Set(variables.filter((variable) => this.assigned.has(variable)));
+    const declare = variables.map(({ name }) => `var ${name}; `).join('');
+    const assign = variables.map(({ name }, index) => `${name} = ${HOOKS}_values[${index}]; `).join('');
+    const strict = draft.strict ? "'use strict'; " : '';
+    const view = { root: node, boxed: new Set(variables.filter((variable) => this.isAssigned(variable))) };
+    return join(
+      `(function (${HOOKS}, ${HOOKS}_keys) { ${strict}${declare}return [`,
+      ...this.expression(draft, view),
+      `, (${HOOKS}_values) => { ${assign}}]; })`,
+    );
+  }
 
-    const { superClass, keys } = definitionTimeParts(node);
-    const swaps: [AnyNode, string][] = keys.map((key, index) => [key, `${HOOKS}_keys[${index}]`]);
-    if (superClass) swaps.push([superClass, `${HOOKS}_super`]);
-    // As an expression, a declaration's name would hide the variable that others may assign to.
-    if (node.type === 'FunctionDeclaration' && node.id) swaps.push([node.id, '']);
-    const edits = [
-      ...draft.edits.filter((edit) => !swaps.some(([part]) => within(edit, part))),
-      ...swaps.map(([{ start, end }, text]) => ({ start, end, text: () => text })),
-    ];
-
+  private expression(draft: Draft, view: View): (Script | string)[] {
+    const { node, host } = draft;
+    const definition = definitionOf(node);
+    if (host && definition?.type === 'MethodDefinition') {
+      // A private method is the same for every object of its class.
+      const holder = definition.static ? classVariable(host) : `${HOOKS}.specimen(${classVariable(host)})`;
+      return [`${holder}.${keyName(definition.key)}`];
+    }
     const name = JSON.stringify(draft.name);
-    const { async, generator } = node as { async?: boolean; generator?: boolean };
-    const property = draft.isMethod
-      ? `${async ? 'async ' : ''}${generator ? '*' : ''}[${name}]`
-      : `[${name}]: `;
-    const declare = variables.map((variable) => `var ${variable.name}; `).join('');
-    const assign = variables
-      .map((variable, index) => `${variable.name} = ${HOOKS}_values[${index}]; `)
-      .join('');
-    const before = `(function (${HOOKS}, require, ${HOOKS}_super, ${HOOKS}_keys) { 'use strict'; ${declare}return [{ ${property}`;
-    const after = ` }[${name}], (${HOOKS}_values) => { ${assign}}, ${this.environment(draft, boxed)}]; })`;
-    return applyEdits(this.code, { before, start: node.start, end: node.end, after }, edits, boxed);
+    const { async, generator } = node as FunctionNode;
+    const key = definition ? `${async ? 'async ' : ''}${generator ? '*' : ''}[${name}]` : `[${name}]: `;
+    const value = [`{ ${key}`, this.editor.apply(view, draft.edits), ` }[${name}]`];
+    const keepsItsName = node.type === 'FunctionExpression' && node.id && node.id.name !== draft.name;
+    return keepsItsName ? [`${HOOKS}.name(${name}, `, ...value, ')'] : value;
   }
 }

@@ -278,9 +278,9 @@ describe('what cannot travel is refused in the caller', () => {
       /`held`, used at .*w\.ts:3, .*a FileHandle object/,
     ],
     ['const held = [Promise.resolve()];', /`held\[0\]`.*a Promise object/],
-    ['const held = new Proxy({}, {});', /`held`.*a Proxy/],
+    ['const held = Proxy.revocable({}, {}).proxy;', /`held`.*a revocable Proxy/],
     ['const held = (function* () {})();', /`held`.*a Generator object/],
-    ['const held = new Function("return 1");', /`held`.*not in the workload's source/],
+    ['const held = (0, eval)("() => 1");', /`held`.*not in the workload's source/],
     [
       'const held = (function () { return () => arguments[0] })(1);',
       /`held`.*w\.ts:2\) that uses the `arguments`/,

@@ -1,0 +1,85 @@
+// What node gives each file: `require`, `import.meta` and `module`, and the namespaces of what it imports.
+
+import { createRequire, isBuiltin } from 'node:module';
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { isObject } from './builtins.js';
+import type { AnyFunction } from './closures.js';
+import { bind } from './recorders.js';
+
+/** Every thread has its own of these, so they are roots of built-ins' names. The rest is a path or a module. */
+export enum Root {
+  Require = '(require) ',
+  Meta = '(import.meta) ',
+  Namespace = '(namespace) ',
+}
+
+export function isProvided(specifier: string): boolean {
+  return isBuiltin(specifier) || /^memtop(\/|$)/.test(specifier);
+}
+
+/** It is for Node's modules and memtop; the rest is bundled. */
+export function createRequireFor(file: string, load: (specifier: string) => unknown): object {
+  const resolve = (specifier: string, options?: { paths?: string[] }): string =>
+    createRequire(file).resolve(specifier, options);
+  function require(specifier: string): unknown {
+    // Throws as node would, for code that can do without a package.
+    if (!isProvided(specifier)) resolve(specifier);
+    return load(specifier);
+  }
+  return Object.assign(require, { resolve, cache: Object.create(null), extensions: Object.create(null) });
+}
+
+export function createImportMeta(filename: string, main: boolean): object {
+  const url = pathToFileURL(filename).href;
+  const resolved = new Map<string, string>();
+  function resolve(specifier: string): string {
+    if (isBuiltin(specifier)) return specifier.startsWith('node:') ? specifier : `node:${specifier}`;
+    if (/^(\.{0,2}\/|\.{1,2}$|[a-z][a-z\d+.-]*:)/i.test(specifier)) return new URL(specifier, url).href;
+    if (!resolved.has(specifier)) resolved.set(specifier, resolvePackage(specifier, url));
+    return resolved.get(specifier) as string;
+  }
+  return Object.assign(Object.create(null), { dirname: dirname(filename), filename, main, resolve, url });
+}
+
+/** Node tells how it resolves an import only to a module, and from another place only under a flag. */
+function resolvePackage(specifier: string, parent: string): string {
+  const script = `try { console.log(await import.meta.resolve(...process.argv.slice(1))); }
+    catch ({ code, message }) { console.log(JSON.stringify({ code, message })); }`;
+  const flags = ['--experimental-import-meta-resolve', '--input-type=module'];
+  const { execFileSync }: typeof import('node:child_process') = createRequire(import.meta.url)(
+    'node:child_process',
+  );
+  const from = specifier === 'memtop' ? import.meta.url : parent;
+  const answer = execFileSync(process.execPath, [...flags, '-e', script, '--', specifier, from], {
+    encoding: 'utf8',
+    stdio: 'pipe',
+  }).trim();
+  if (!answer.startsWith('{')) return answer;
+  const { code, message } = JSON.parse(answer);
+  throw Object.assign(new Error(message), { code });
+}
+
+export function createModule(filename: string, isMain: boolean, require: unknown): object {
+  const [id, path] = [isMain ? '.' : filename, dirname(filename)];
+  const module = { id, path, exports: {}, filename, loaded: false, children: [], paths: [], parent: null };
+  return Object.defineProperty(module, 'require', { value: require, writable: true, configurable: true });
+}
+
+/** What `import` gives of a CommonJS module: its exports as they are now, and itself as the default. */
+export function namespaceOf(exports: unknown): object {
+  const namespace = Object.create(null);
+  const properties: PropertyDescriptorMap = isObject(exports)
+    ? Object.getOwnPropertyDescriptors(exports)
+    : {};
+  properties.default = { value: exports, enumerable: true };
+  for (const key of Object.keys(properties).sort()) {
+    const { get, value, enumerable } = properties[key];
+    const property = get ? { get: bind(get as AnyFunction, exports, []) } : { value, writable: true };
+    Object.defineProperty(namespace, key, { ...property, enumerable, configurable: true });
+  }
+  // Node would refuse to import what the exports only inherit, but the bundler never did.
+  if (typeof exports === 'object' && exports && Object.getPrototypeOf(exports) !== Object.prototype)
+    Object.setPrototypeOf(namespace, Object.getPrototypeOf(exports));
+  return Object.defineProperty(namespace, Symbol.toStringTag, { value: 'Module' });
+}

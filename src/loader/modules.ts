@@ -1,0 +1,203 @@
+// Turns the bundle, which is a module, into a script, and gives the files in it back the meaning that
+// they have under node.
+
+import { dirname, resolve } from 'node:path';
+import type { AnyNode, CallExpression, ImportDeclaration, VariableDeclaration } from 'acorn';
+import type { Scope } from 'eslint';
+import type { Bundle } from './bundle.js';
+import { type Edit, type Editor, join } from './edits.js';
+import type { Positions } from './positions.js';
+import { HOOKS, memberName, type Script } from './program.js';
+import type { Reacher } from './reach.js';
+import { asksForStrict, isCalled, isFunction, keyName, parentOf, type Syntax } from './syntax.js';
+
+const DECLARATION = /^(?:(?:export|default|abstract)\s+)*(const|let|class|@)(?:\b|(?<=@))(?!\s*enum\s)/;
+
+export class Modules {
+  private readonly imports: string[] = [];
+  /** The body of each CommonJS file. */
+  private readonly bodies = new Set<AnyNode>();
+  /** The files that are sloppy. They have to stand outside the rest, which is strict. */
+  private readonly sloppy = new Map<AnyNode, Edit[]>();
+  private readonly top: Scope.Scope;
+
+  constructor(
+    private readonly file: string,
+    private readonly bundle: Bundle,
+    private readonly editor: Editor,
+    private readonly syntax: Syntax,
+    private readonly positions: Positions,
+    private readonly reacher: Reacher,
+  ) {
+    this.top = syntax.scopes.acquire(syntax.tree as never, true) as Scope.Scope;
+  }
+
+  /** Whether a top-level statement is a helper of the bundler's, or of bundle.ts, and in no source file. */
+  isHelper(node: AnyNode): boolean {
+    if (node.type !== 'VariableDeclaration' || parentOf(node).type !== 'Program') return false;
+    return keyName(node.declarations[0].id).startsWith('__') && !this.positions.inBundle(node.start);
+  }
+
+  /** Whether this is the one `require` that the bundler has for all files. */
+  isRequire(variable: Scope.Variable | undefined): boolean {
+    return this.isHelperNamed(variable, '__require');
+  }
+
+  private isHelperNamed(variable: Scope.Variable | undefined, name: string): boolean {
+    return variable?.name === name && this.isHelper(variable.defs[0].parent as AnyNode);
+  }
+
+  /** Whether a function is the body of a sloppy file. */
+  isSloppy(node: AnyNode): boolean {
+    return this.sloppy.has(parentOf(parentOf(node)));
+  }
+
+  /** As in `Surroundings` of functions.ts. */
+  rewrite(node: AnyNode, descend: () => void): boolean {
+    const { editor } = this;
+    switch (node.type) {
+      case 'ImportDeclaration':
+        this.hoistImport(node);
+        return true;
+      case 'ImportExpression':
+        editor.replace({ start: node.start, end: node.start + 'import'.length }, `${HOOKS}.importLater`);
+        this.noteModule(node, node.source);
+        return false;
+      case 'ExportNamedDeclaration':
+      case 'ExportAllDeclaration':
+        editor.replace(node, '');
+        return true;
+      case 'ExportDefaultDeclaration':
+        editor.replace({ start: node.start, end: node.start + 'export default'.length }, '');
+        return false;
+      case 'MetaProperty':
+        if (node.meta.name !== 'import') return false;
+        editor.replace(node, `${HOOKS}.meta(${JSON.stringify(this.fileAt(node))})`);
+        return true;
+      case 'VariableDeclaration':
+        if (node.kind === 'var') this.restoreDeclaration(node);
+        return false;
+      case 'CallExpression':
+        this.rewriteHelperCall(node);
+        return false;
+      case 'ObjectExpression':
+        if (!this.sloppy.has(node)) return false;
+        this.sloppy.set(node, editor.collect(descend));
+        return true;
+      case 'Identifier':
+        return this.rewriteIdentifier(node);
+      default:
+        return false;
+    }
+  }
+
+  private fileAt(node: AnyNode): string {
+    return this.positions.inBundle(node.start)?.path ?? this.file;
+  }
+
+  private hoistImport(node: ImportDeclaration): void {
+    const specifier = String(node.source.value);
+    const module = JSON.stringify(specifier);
+    this.editor.replace(node, '');
+    this.imports.push(`${HOOKS}.import(${module});`);
+    for (const binding of node.specifiers) {
+      const key = binding.type === 'ImportSpecifier' ? keyName(binding.imported) : 'default';
+      const which = binding.type === 'ImportNamespaceSpecifier' ? '*' : key;
+      this.imports.push(
+        `const ${binding.local.name} = ${HOOKS}.import(${module}, ${JSON.stringify(which)});`,
+      );
+      const variable = this.top.set.get(binding.local.name) as Scope.Variable;
+      this.reacher.alias(variable, key === 'default' ? specifier : memberName(specifier, key));
+    }
+  }
+
+  /** `node` loads one of Node's modules, or memtop. */
+  private noteModule(node: AnyNode, specifier: AnyNode | undefined): void {
+    if (specifier?.type === 'Literal') this.reacher.source(node, String(specifier.value));
+    else this.reacher.loseSight();
+  }
+
+  private rewriteIdentifier(node: AnyNode): boolean {
+    const { editor, syntax } = this;
+    const parent = parentOf(node);
+    if (this.isRequire(syntax.variableAt(node))) {
+      if (parent.type === 'VariableDeclarator' && parent.id === node) return true;
+      const shorthand = parent.type === 'Property' && parent.shorthand ? '__require: ' : '';
+      editor.replace(node, `${shorthand}(${HOOKS}.require(${JSON.stringify(this.fileAt(node))}))`);
+      if (isCalled(node)) this.noteModule(parent, (parent as CallExpression).arguments[0]);
+      else if (!/^(Member|Unary|Binary)Expression$/.test(parent.type)) this.reacher.loseSight();
+    } else if (syntax.isGlobal(node, '__filename')) {
+      editor.replace(node, JSON.stringify(this.fileAt(node)));
+    } else if (syntax.isGlobal(node, '__dirname')) {
+      editor.replace(node, JSON.stringify(dirname(this.fileAt(node))));
+    } else if (syntax.isGlobal(node, 'module') && isComparedWithMain(parent)) {
+      // TypeScript's users write `require.main === module` beside `export`, where there is neither.
+      editor.replace(node, this.fileAt(node) === this.file ? `${HOOKS}_main` : '{}');
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  /** Two of the bundler's helpers are replaced by ones that do as node does. */
+  private rewriteHelperCall({ callee, arguments: [first, asNodeWould] }: CallExpression): void {
+    const variable = this.syntax.variableAt(callee);
+    if (this.isHelperNamed(variable, '__toESM') && asNodeWould) {
+      this.editor.replace(callee, `${HOOKS}.toModule`);
+    } else if (this.isHelperNamed(variable, '__commonJS') && first.type === 'ObjectExpression') {
+      const [property] = first.properties;
+      if (property.type !== 'Property' || !isFunction(property.value)) return;
+      const input = keyName(property.key);
+      const path = resolve(this.bundle.folder, input);
+      const module = `${path === this.file ? `${HOOKS}_main = ` : ''}${HOOKS}.module(${JSON.stringify(path)})`;
+      this.editor.replace({ start: callee.start, end: first.start }, `${HOOKS}_commonJS(${module}, `);
+      this.bodies.add(property.value.body);
+      if (!this.bundle.esModules.includes(input) && !asksForStrict(property.value))
+        this.sloppy.set(first, []);
+    }
+  }
+
+  /** The bundler makes a file's variables `var`s, which would read as undefined before they are set. */
+  private restoreDeclaration(node: VariableDeclaration): void {
+    const parent = parentOf(node);
+    if (parent.type !== 'Program' && !this.bodies.has(parent)) return;
+    const position = this.positions.inBundle(node.start);
+    const [, written] = (position && DECLARATION.exec(this.positions.textAt(position))) ?? [];
+    if (!written) return;
+    const kind = written === 'const' && node.declarations.every(({ init }) => init) ? 'const' : 'let';
+    this.editor.replace({ start: node.start, end: node.start + 'var'.length }, kind);
+  }
+
+  /** The main script. `edits` are those of the whole tree. */
+  script(edits: Edit[]): Script {
+    const { editor, syntax } = this;
+    const outside = new Set<Scope.Variable>();
+    const files = [...this.sloppy].flatMap(([node, inside]) => [editor.apply({ root: node }, inside), ', ']);
+    const swaps = editor.collect(() => {
+      for (const [index, [node, inside]] of [...this.sloppy].entries()) {
+        editor.swap(syntax.tree, node, inside, `${HOOKS}_sloppy[${index}]`);
+        const body = (node as AnyNode & { properties: { value: never }[] }).properties[0].value;
+        for (const { resolved } of syntax.scopes.acquire(body)?.through ?? [])
+          if (resolved?.defs[0]?.type === 'Variable') outside.add(resolved);
+      }
+      // What they use of the top level is the bundler's, and each has a `var` statement to itself.
+      for (const { defs } of outside) {
+        const { start } = defs[0].parent as AnyNode;
+        editor.swap(syntax.tree, { start, end: start + 'var'.length }, [], '');
+      }
+    });
+    const declarations = Array.from(outside, ({ name }) => `var ${name};`);
+    const start = /^#!.*/.exec(editor.code)?.[0].length ?? 0;
+    return join(
+      `(async (${HOOKS}) => { ${[...this.imports, ...declarations].join(' ')} const ${HOOKS}_sloppy = [`,
+      ...files,
+      "]; await (async function () { 'use strict'; ",
+      editor.apply({ root: syntax.tree }, [...edits, ...swaps], { start, end: editor.code.length }),
+      '\n})(); })',
+    );
+  }
+}
+
+function isComparedWithMain(node: AnyNode): boolean {
+  return node.type === 'BinaryExpression' && [node.left, node.right].map(keyName).includes(`${HOOKS}_main`);
+}

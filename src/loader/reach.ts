@@ -1,0 +1,186 @@
+// Which built-in objects the code could change. To compare them all at each fork would be slow, and most
+// code only calls them. So this follows each global and each of Node's modules through the expressions
+// and variables that it stands in. Where it loses sight of one, that has escaped, and is watched with all
+// that it holds (fork/patches.ts). What is done to it from there on does not matter.
+
+import type { AnyNode, MemberExpression } from 'acorn';
+import type { Scope } from 'eslint';
+import { GLOBAL, memberName, type Reach } from './program.js';
+import { isCalled, isFunction, isTarget, knownKey, parentOf, type Syntax } from './syntax.js';
+
+/** Stands for a name where the object is some value's class or prototype, and so could be any built-in. */
+const UNKNOWN = '?';
+const UPWARD = /^(constructor|__proto__)$/;
+const CHANGES_ITS_OBJECT =
+  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|__define[GS]etter__)$/;
+/** These lead to code that the loader does not see, or to built-ins that the source does not name. */
+const OUT_OF_SIGHT = /^(eval|createRequire|getBuiltinModule|runInThisContext|compileFunction|loadEnvFile)$/;
+const MOST_STEPS = 8;
+
+export class Reacher {
+  private readonly held = new Set<string>();
+  private readonly written = new Set<string>();
+  private readonly escaped = new Set<string>();
+  private readonly followed = new Map<Scope.Variable, Set<string>>();
+  private readonly sources: [AnyNode, string][] = [];
+  private everything = false;
+
+  constructor(private readonly syntax: Syntax) {}
+
+  /** Says that a node's value is the built-in of this name. */
+  source(node: AnyNode, name: string): void {
+    this.sources.push([node, name]);
+  }
+
+  /** For a module whose name is computed. */
+  loseSight(): void {
+    this.everything = true;
+  }
+
+  note(node: AnyNode, strict: boolean): void {
+    if (node.type === 'Identifier') {
+      if (OUT_OF_SIGHT.test(node.name)) this.everything = true;
+      if (node.name === 'getPrototypeOf') this.noteReflection(parentOf(node));
+      if (!this.syntax.isGlobal(node, node.name)) return;
+      if (isTarget(node)) this.written.add(GLOBAL);
+      else this.source(node, this.member(GLOBAL, node.name));
+    } else if (node.type === 'MemberExpression') {
+      const key = knownKey(node.property, node.computed) ?? '';
+      if (key === 'require' && isCalled(node)) this.everything = true;
+      const ownClass = node.object.type === 'ThisExpression' && isInClass(node);
+      if (UPWARD.test(key) && !ownClass && !isTarget(node)) this.source(node, UNKNOWN);
+    } else if (node.type === 'Property' && parentOf(node).type === 'ObjectPattern') {
+      if (UPWARD.test(knownKey(node.key, node.computed) ?? '')) this.everything = true;
+    } else if (node.type === 'ThisExpression' && !strict) {
+      // In a plain call of a sloppy function, `this` is the global object.
+      let owner: AnyNode = node;
+      while (!isFunction(owner) || owner.type === 'ArrowFunctionExpression') owner = parentOf(owner);
+      if (isCalled(owner)) this.source(node, GLOBAL);
+      else this.written.add(GLOBAL);
+    }
+  }
+
+  private noteReflection(use: AnyNode): void {
+    if (isCalled(use)) this.source(parentOf(use), UNKNOWN);
+    else this.everything = true;
+  }
+
+  /** Call once the whole tree has been visited. */
+  finish(): Reach {
+    for (const [node, name] of this.sources) this.follow(node, name);
+    const { held, written, escaped } = this;
+    const everything = this.everything || written.delete(UNKNOWN) || escaped.delete(UNKNOWN);
+    held.delete(UNKNOWN);
+    return { held: [...held], written: [...written], escaped: [...escaped], everything };
+  }
+
+  private member(holder: string, key: string): string {
+    if (holder === GLOBAL && (key === GLOBAL || key === 'global')) return GLOBAL;
+    // In a module's namespace, `default` is the module itself.
+    return key === 'default' && !holder.includes('\n') ? holder : memberName(holder, key);
+  }
+
+  /** `node` evaluates to the built-in `name`. What becomes of it? */
+  private follow(node: AnyNode, name: string): void {
+    const parent = parentOf(node);
+    switch (parent.type) {
+      case 'MemberExpression':
+        if (parent.object === node) this.followMember(parent, name);
+        return;
+      case 'CallExpression':
+      case 'NewExpression':
+        if (parent.callee !== node) break;
+        if (name === memberName(GLOBAL, 'Function')) this.everything = true;
+        return;
+      case 'VariableDeclarator':
+        this.bind(parent.id, name);
+        return;
+      case 'ConditionalExpression':
+        if (parent.test !== node) this.follow(parent, name);
+        return;
+      case 'LogicalExpression':
+      case 'SequenceExpression':
+      case 'ChainExpression':
+      case 'AwaitExpression':
+        this.follow(parent, name);
+        return;
+      case 'TemplateLiteral':
+        if (parentOf(parent).type === 'TaggedTemplateExpression') break;
+        return;
+      case 'BinaryExpression':
+      case 'UnaryExpression':
+      case 'ExpressionStatement':
+      case 'IfStatement':
+      case 'SwitchStatement':
+      case 'SwitchCase':
+      case 'TaggedTemplateExpression':
+      case 'ClassDeclaration':
+      case 'ClassExpression':
+        return;
+    }
+    this.escape(name);
+  }
+
+  private escape(name: string): void {
+    this.escaped.add(name);
+    if (name === GLOBAL || name === memberName(GLOBAL, 'Function')) this.everything = true;
+  }
+
+  private followMember(node: MemberExpression, holder: string): void {
+    const key = knownKey(node.property, node.computed);
+    if (isTarget(node) || (isCalled(node) && CHANGES_ITS_OBJECT.test(key ?? ''))) this.written.add(holder);
+    const parent = parentOf(node);
+    // Only `||=` and its like have the old value as their own.
+    if (!isTarget(node)) this.step(holder, key, (name) => this.follow(node, name));
+    else if (parent.type === 'AssignmentExpression' && /[|&?]{2}=/.test(parent.operator))
+      this.step(holder, key, (name) => this.follow(parent, name));
+  }
+
+  private step(holder: string, key: string | undefined, next: (name: string) => void): void {
+    if (holder === UNKNOWN) {
+      if (key === undefined || key === 'prototype') next(UNKNOWN);
+    } else if (key === undefined || key.includes('\n') || holder.split('\n').length > MOST_STEPS) {
+      this.escape(holder);
+    } else if (!UPWARD.test(key)) {
+      next(this.member(holder, key));
+    }
+  }
+
+  /** The built-in `name` is what a declaration's pattern gets. */
+  private bind(pattern: AnyNode, name: string): void {
+    if (pattern.type === 'AssignmentPattern') {
+      this.bind(pattern.left, name);
+    } else if (pattern.type === 'ObjectPattern') {
+      for (const property of pattern.properties) {
+        if (property.type === 'RestElement') this.escape(name);
+        else
+          this.step(name, knownKey(property.key, property.computed), (next) =>
+            this.bind(property.value, next),
+          );
+      }
+    } else {
+      const variable = pattern.type === 'Identifier' ? this.syntax.variableAt(pattern) : undefined;
+      if (variable) this.alias(variable, name);
+      else this.escape(name);
+    }
+  }
+
+  /** Says that a variable may hold the built-in of this name. */
+  alias(variable: Scope.Variable, name: string): void {
+    const names = this.followed.get(variable) ?? new Set();
+    if (names.has(name)) return;
+    this.followed.set(variable, names.add(name));
+    this.held.add(name);
+    for (const use of variable.references) if (use.isRead()) this.source(use.identifier as AnyNode, name);
+  }
+}
+
+/** Whether `this` is here an instance of one of the workload's classes, or such a class. */
+function isInClass(node: AnyNode): boolean {
+  for (let above = node; above.type !== 'Program'; above = parentOf(above)) {
+    if (above.type === 'ClassBody') return true;
+    if (above.type === 'FunctionDeclaration') return false;
+    if (above.type === 'FunctionExpression') return parentOf(above).type === 'MethodDefinition';
+  }
+  return false;
+}
