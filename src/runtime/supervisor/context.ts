@@ -1,12 +1,13 @@
 import type { Shared } from '../shared/protocol.js';
 import type { Problem } from '../summary.js';
 import type { Calls } from './calls.js';
-import type { Job } from './job.js';
+import type { Job, LoadedJob } from './job.js';
 import type { OutputPump } from './output-pump.js';
 
 /** What the parts of a session know of it, and can ask of it. */
 export interface Context {
   readonly job: Job;
+  readonly loaded: LoadedJob | undefined;
   readonly shared: Shared;
   readonly calls: Calls;
   readonly output: OutputPump;

@@ -16,7 +16,7 @@ export function explainDeath(
   death: Death,
   slot: number,
   victim: Victim | undefined,
-  { job, calls, problems }: Context,
+  { job, loaded, calls, problems }: Context,
 ): Problem | undefined {
   const { error, exitCode } = death;
   const thrown = error instanceof Error ? (error.stack ?? error.message) : `it threw ${inspect(error)}`;
@@ -30,7 +30,7 @@ export function explainDeath(
   if (slot === 0 && calls.ended.length === 0 && !calls.active) {
     const message = cause
       ? `failed before MemMgr ran: ${cause}`
-      : 'never calls MemMgr, so there is nothing to run';
+      : `never calls MemMgr, so there is nothing to run${loaded?.caveat ? `. ${loaded.caveat}` : ''}`;
     return problems.length > 0 ? undefined : { kind: 'load', message: `${job.title} ${message}` };
   }
   const who = slot === 0 ? 'the top-level code' : 'an idle thread';

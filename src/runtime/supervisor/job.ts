@@ -20,6 +20,8 @@ export interface Job {
 export interface LoadedJob {
   /** Each thread's first message. */
   readonly payload: unknown;
+  /** What may be the cause if it never calls MemMgr. */
+  readonly caveat?: string;
   nameOf(entry: number): string;
 }
 
@@ -38,7 +40,11 @@ export function workloadJob(file: string, args: readonly string[], title = displ
       if (shortage) throw new LoadError(shortage);
       const program = await compile(file, onSource);
       const positions = new Positions(program.origins);
-      return { payload: program, nameOf: (entry) => entryName(program, positions, entry) };
+      return {
+        payload: program,
+        caveat: program.caveat,
+        nameOf: (entry) => entryName(program, positions, entry),
+      };
     },
   };
 }

@@ -58,7 +58,7 @@ export class Session implements Context {
   interrupted = false;
 
   private readonly ticker: NodeJS.Timeout;
-  private loaded: LoadedJob | undefined;
+  loaded: LoadedJob | undefined;
   private resolveDone: (summary: Summary) => void = () => {};
 
   /** Throws a UsageError if it is to record in a file that cannot or must not be written. */
