@@ -24,8 +24,12 @@ export interface Recipe {
    * as the class itself has it.
    */
   readonly args?: (get: (key: string) => unknown, object: object) => unknown[] | undefined;
+  /** Its last argument is plain data, which has to be whole before the call. */
+  readonly takesOptions?: true;
   readonly contents?: 'entries' | 'members' | 'weak' | 'indices' | 'buffer';
 }
+
+const SAMPLE_DATE = Date.UTC(2001, 1, 3, 4, 5, 6, 7);
 
 const view: Recipe = {
   is: types.isTypedArray,
@@ -35,10 +39,19 @@ const view: Recipe = {
 const wrapper: Recipe = { is: types.isBoxedPrimitive, args: (get) => [get('valueOf')] };
 const fromText: Recipe = { args: (get) => [get('toString')] };
 const formatter: Recipe = {
-  args(get) {
-    const options = get('resolvedOptions') as { locale: string; hour12?: boolean };
+  takesOptions: true,
+  args(get, object) {
+    const { locale, ...options } = get('resolvedOptions') as Intl.DateTimeFormatOptions & { locale: string };
     // `hour12` would override `hourCycle`, which says more.
-    return [options.locale, { ...options, hour12: undefined }];
+    delete options.hour12;
+    // In some locales, the options that a date's format resolves to ask for another format.
+    const sample = (format: Intl.DateTimeFormat): string => format.format(SAMPLE_DATE);
+    if (
+      object instanceof Intl.DateTimeFormat &&
+      sample(object) !== sample(new Intl.DateTimeFormat(locale, options))
+    )
+      return undefined;
+    return [locale, options];
   },
 };
 
@@ -66,7 +79,13 @@ const RECIPES = new Map<string, Recipe>([
   ],
   ['EventTarget', { args: (_get, target) => (hasListeners(target) ? undefined : []) }],
   ['TextEncoder', {}],
-  ['TextDecoder', { args: (get) => [get('encoding'), { fatal: get('fatal'), ignoreBOM: get('ignoreBOM') }] }],
+  [
+    'TextDecoder',
+    {
+      takesOptions: true,
+      args: (get) => [get('encoding'), { fatal: get('fatal'), ignoreBOM: get('ignoreBOM') }],
+    },
+  ],
   ...each('ArrayBuffer SharedArrayBuffer', { is: types.isAnyArrayBuffer, contents: 'buffer' }),
   ...each('Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array', view),
   ...each('Float16Array Float32Array Float64Array BigInt64Array BigUint64Array', view),

@@ -18,7 +18,7 @@ import {
   keysBeyondIndices,
   startsWith,
 } from './properties.js';
-import { proxies } from './recorders.js';
+import { products, proxies } from './recorders.js';
 import { explain, type Reason, type Route, refusal } from './refusals.js';
 
 const { getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys } = Reflect;
@@ -223,8 +223,16 @@ class Packer {
       case 'compiled':
         return this.make(fn, Op.Compiled, [origin.text], route, fill);
       default:
+        if (products.has(fn)) return this.productNode(fn, route);
         return this.builtinNode(fn, builtins.search(fn) ?? this.refuse(route, explain(fn)));
     }
+  }
+
+  private productNode(product: object, route: Route): number {
+    const [maker, args] = products.get(product) ?? this.refuse(route, explain(product));
+    if (Reflect.get(product, 'hasSubscribers')) this.refuse(route, explain(product));
+    const fill = typeof product === 'function' ? this.fillFunction : undefined;
+    return this.make(product, Op.Call, [maker, args.length, ...args], route, fill);
   }
 
   private obstacleOf(id: number): Reason {
@@ -258,7 +266,9 @@ class Packer {
       if (name) return this.builtinNode(object, name);
     }
 
-    const { base, builtin } = this.kindFor(prototype) ?? this.refuse(route, explain(object));
+    const kind = this.kindFor(prototype);
+    if (!kind) return this.productNode(object, route);
+    const { base, builtin } = kind;
     if (base && (stampOf(base) as UnitOrigin).parts?.fields?.[1](object))
       return this.make(object, Op.Revived, [base], route, this.fillRevived);
     if (!builtin || builtin.recipe.is?.(object) === false)
@@ -269,7 +279,14 @@ class Packer {
     // Only postMessage knows whether a view follows the size of its buffer.
     const { resizable, growable } = (ArrayBuffer.isView(object) ? args[0] : {}) as Record<string, boolean>;
     if (resizable || growable) return this.bufferNode(object, route, this.fillBuiltin);
-    return this.make(object, Op.Construct, [builtin.name, args.length, ...args], route, this.fillBuiltin);
+    const options = builtin.recipe.takesOptions && JSON.stringify(args.pop());
+    return this.make(
+      object,
+      Op.Construct,
+      [builtin.name, options, args.length, ...args],
+      route,
+      this.fillBuiltin,
+    );
   }
 
   private argumentsOf(object: object, { recipe, prototype }: Builtin): unknown[] | undefined {

@@ -36,8 +36,10 @@ export enum Op {
   Sync,
   Object,
   Array,
-  /** the name of a built-in class, list of arguments */
+  /** the name of a built-in class, its options as JSON if it takes any, list of its other arguments */
   Construct,
+  /** the name of a built-in function, list of arguments */
+  Call,
   /** An object with the private fields of a class that has no base class: the class. */
   Revived,
 

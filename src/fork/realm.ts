@@ -8,7 +8,7 @@ import { type Fate, Hooks } from './hooks.js';
 import { createImportMeta, createRequireFor, namespaceOf, Root } from './module-scope.js';
 import { pack } from './pack.js';
 import type { Knowledge, Parcel } from './parcel.js';
-import { installRecorders } from './recorders.js';
+import { installRecorders, recordProducts } from './recorders.js';
 import { type Start, unpack } from './unpack.js';
 
 const DEFINERS = ['defineProperty', 'defineProperties', '__defineGetter__', '__defineSetter__'];
@@ -47,7 +47,9 @@ export class Realm {
     if (root.startsWith(Root.Require))
       return createRequireFor(rest, (specifier) => builtins.valueOf(specifier));
     if (root.startsWith(Root.Meta)) return createImportMeta(rest, rest === this.program.file);
-    return root.startsWith(Root.Namespace) ? namespaceOf(builtins.valueOf(rest)) : this.load(root);
+    return root.startsWith(Root.Namespace)
+      ? namespaceOf(builtins.valueOf(rest))
+      : recordProducts(root, this.load(root));
   }
 
   runTopLevel(): Promise<void> {

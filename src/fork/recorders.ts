@@ -1,7 +1,9 @@
-// A bound function, a Proxy and a function from `new Function` do not tell what they were made of. So what
-// makes them is replaced, by something that does the same and remembers.
+// A bound function, a Proxy, and what `new Function` or `util.promisify` returns do not tell what they were
+// made of. So what makes them is replaced, by something that does the same and remembers.
 
+import { types } from 'node:util';
 import { runInThisContext } from 'node:vm';
+import { memberName } from '../loader/program.js';
 import { type AnyFunction, type Closures, nativeToString, stamp, unitNumberOf } from './closures.js';
 
 const { apply, construct, defineProperty } = Reflect;
@@ -11,6 +13,32 @@ const NativeProxy = Proxy;
 const MAY_MAKE_FUNCTIONS = /=>|\bclass\b|\)\s*(\/[*/]|\{)/;
 
 export const proxies = new WeakMap<object, readonly [target: object, handler: object]>();
+
+/** Functions of Node's whose result depends on nothing but their arguments. */
+const MAKERS: Record<string, string[]> = {
+  util: ['callbackify', 'debuglog', 'deprecate', 'promisify'],
+  diagnostics_channel: ['channel', 'tracingChannel'],
+};
+
+export const products = new WeakMap<object, readonly [maker: string, args: unknown[]]>();
+
+/** Call it for each of Node's modules, before the workload has that. */
+export function recordProducts(specifier: string, exports: object): object {
+  const functions = exports as Record<string, AnyFunction>;
+  for (const key of MAKERS[specifier.replace('node:', '')] ?? []) {
+    if (!functions[key] || types.isProxy(functions[key])) continue;
+    functions[key] = new NativeProxy(functions[key], {
+      apply(maker, self, args): unknown {
+        const product = apply(maker, self, args);
+        // `promisify` hands back a function that it has made before.
+        const isNew = !products.has(product) && product !== args[0];
+        if (isNew) products.set(product, [memberName(specifier, key), args]);
+        return product;
+      },
+    });
+  }
+  return exports;
+}
 
 export function bind(target: AnyFunction, self: unknown, args: unknown[]): AnyFunction {
   const bound =

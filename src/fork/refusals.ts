@@ -16,7 +16,6 @@ export interface Route {
 
 export type Reason = readonly [what: string, advice: string];
 
-const WORD = /^[\p{ID_Continue}$]+/u;
 const PACKAGE = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/;
 const CREATE_IT = 'Create it inside the new process, or pass plain data that it can be made from.';
 
@@ -53,7 +52,7 @@ export function refusal(positions: Positions, route: Route, [what, advice]: Reas
     if (typeof variable === 'string') {
       subject = `\`${variable}${shorten(steps)}\``;
     } else if (position && !position.isInPackage) {
-      const name = WORD.exec(positions.textAt(position))?.[0] ?? variable.name;
+      const name = positions.wordAt(position) ?? variable.name;
       // The bundler reaches the imports of a CommonJS file through an object of its own.
       const viaObject = variable.name.startsWith('import_') && !variable.name.startsWith(name);
       subject = `\`${name}${shorten(viaObject ? steps.slice(1) : steps)}\`, used at ${fileAndLine(position)},`;

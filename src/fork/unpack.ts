@@ -106,8 +106,13 @@ class Unpacker {
         return createProxy(this.next(), this.next());
       case Op.Prototype:
         return this.next<AnyFunction>().prototype;
-      case Op.Construct:
-        return construct(builtins.valueOf(this.next()) as AnyFunction, this.list());
+      case Op.Construct: {
+        const of = builtins.valueOf(this.next()) as AnyFunction;
+        const options = this.next<string | undefined>();
+        return construct(of, options ? [...this.list(), JSON.parse(options)] : this.list());
+      }
+      case Op.Call:
+        return (builtins.valueOf(this.next()) as AnyFunction)(...this.list<never>());
       default:
         return closures.revive(this.next(), {});
     }

@@ -6,17 +6,15 @@ import type { Bundle } from './bundle.js';
 import { Editor, join } from './edits.js';
 import { Functions, type Surroundings } from './functions.js';
 import { Modules } from './modules.js';
-import { fileAndLine, lineStartsOf, Positions } from './positions.js';
+import { fileAndLine, lineStartsOf, Positions, WORD } from './positions.js';
 import { HOOKS, type Instrumented, type Origins, type Program } from './program.js';
 import { Reacher } from './reach.js';
 import { keyName, namingNode, Syntax } from './syntax.js';
 import { Units } from './units.js';
 
 const SYNC_CLASS = /^(Mutex|Condition|Semaphore|Barrier)\d*$/;
-/** The bundler keeps names apart with a number after them, and classes with `_` before them. */
-const MAYBE_RENAMED = /^_|\d$/;
 const DEFAULT_EXPORT = /_default\d*$/;
-const WORD = /^[\p{ID_Continue}$]+/u;
+const MAYBE_RENAMED = /^_|\d$|_default$/;
 
 export function instrument(file: string, bundle: Bundle): Program {
   return new Instrumenter(file, bundle).run();
@@ -125,10 +123,7 @@ class Instrumenter implements Surroundings {
 
   originalName(node: AnyNode): string {
     const name = keyName(node);
-    if (node.type !== 'Identifier' || !(MAYBE_RENAMED.test(name) || DEFAULT_EXPORT.test(name))) return name;
-    const position = this.positions.inBundle(node.start);
-    const written = position && (position.name ?? WORD.exec(this.positions.textAt(position))?.[0]);
-    if (written !== name && DEFAULT_EXPORT.test(name)) return 'default';
-    return written && name.includes(written) ? written : name;
+    if (node.type !== 'Identifier' || !MAYBE_RENAMED.test(name)) return name;
+    return this.positions.nameAt(node.start, name) ?? (DEFAULT_EXPORT.test(name) ? 'default' : name);
   }
 }

@@ -163,7 +163,9 @@ export class Modules {
     if (parent.type !== 'Program' && !this.bodies.has(parent)) return;
     const position = this.positions.inBundle(node.start);
     const [, written] = (position && DECLARATION.exec(this.positions.textAt(position))) ?? [];
-    if (!written) return;
+    // A variable of the bundler's own has the place of whatever it comes before.
+    const { id } = node.declarations[0];
+    if (!written || (id.type === 'Identifier' && !this.positions.nameAt(id.start, id.name))) return;
     const kind = written === 'const' && node.declarations.every(({ init }) => init) ? 'const' : 'let';
     this.editor.replace({ start: node.start, end: node.start + 'var'.length }, kind);
   }

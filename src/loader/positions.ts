@@ -15,6 +15,8 @@ export interface Position {
   readonly isInPackage: boolean;
 }
 
+export const WORD = /^[\p{ID_Continue}$]+/u;
+
 /** Relative to the working directory, where that is the shorter way to say it. */
 export function displayPath(path: string): string {
   const near = relative(process.cwd(), path);
@@ -80,6 +82,20 @@ export class Positions {
     const ahead = anchors[anchor + 1] + offset - anchors[anchor];
     // Inserted text stands for the place where it was inserted.
     return this.inBundle(Math.min(ahead, anchors[anchor + 3] ?? ahead));
+  }
+
+  /** What the source calls the variable that the bundle has here, or undefined if it has no such. */
+  nameAt(offset: number, inBundle: string): string | undefined {
+    const position = this.inBundle(offset);
+    const written = position && (position.name ?? this.wordAt(position));
+    // The bundler keeps names apart with a number after them, and classes with `_` before them.
+    return written && new RegExp(`^_?${written.replaceAll('$', '\\$')}\\d*$`).test(inBundle)
+      ? written
+      : undefined;
+  }
+
+  wordAt(position: Position): string | undefined {
+    return WORD.exec(this.textAt(position))?.[0];
   }
 
   lineText(position: Position): string {

@@ -45,12 +45,17 @@ test.each(seeds(2))('programs of values, closures and classes, from seed %i', as
     'w.mjs': `${all} ${FAMILY} for (const look of looks) inFamily(look);`,
   });
 
-  const [plain, { lines, messages }] = await Promise.all([underNode(join(folder, 'plain.mjs')), runFile(join(folder, 'w.mjs'))]);
+  const [plain, { lines, messages }] = await Promise.all([
+    underNode(join(folder, 'plain.mjs')),
+    runFile(join(folder, 'w.mjs')),
+  ]);
   expect(messages).toBe('');
   expect(plain).toHaveLength(sources.length);
   files.forEach(([name, source], index) => {
     ['parent', 'child', 'grandchild'].forEach((who, depth) => {
-      expect(JSON.parse(lines[3 * index + 2 - depth]), `the ${who} of ${name}:\n${source}\n`).toBe(JSON.parse(plain[index]));
+      expect(JSON.parse(lines[3 * index + 2 - depth]), `the ${who} of ${name}:\n${source}\n`).toBe(
+        JSON.parse(plain[index]),
+      );
     });
   });
 });
@@ -94,7 +99,12 @@ function builtinChanges({ below, pick }) {
       `(function () { this.${key} = ${value}; }).call(${way});`,
     );
   };
-  const inChild = targets.map((ways) => change(ways.filter((way) => !way.includes('await')), 'late'));
+  const inChild = targets.map((ways) =>
+    change(
+      ways.filter((way) => !way.includes('await')),
+      'late',
+    ),
+  );
   // A template only reads, so it gives the loader no reason to watch anything.
   const reads = targets.flatMap(([way]) => ['early', 'late'].map((key) => `\`\${${way}.${key}}\``));
   return `${PREAMBLE}
@@ -111,6 +121,9 @@ test.each(seeds(10))('changes to built-in objects, from seed %i', async (seed) =
       MemMgr((cpu) => { cpu.NewProcess(null, (cpu) => { meddle(); show(cpu, { look, depth: 1, done: new Semaphore(0) }); }, false); });
       inFamily(look);`,
   });
-  const [[early, late], { lines, messages }] = await Promise.all([underNode(join(folder, 'plain.mjs')), runFile(join(folder, 'w.mjs'))]);
+  const [[early, late], { lines, messages }] = await Promise.all([
+    underNode(join(folder, 'plain.mjs')),
+    runFile(join(folder, 'w.mjs')),
+  ]);
   expect({ messages, lines }, source).toEqual({ messages: '', lines: [late, late, early, early, early] });
 });

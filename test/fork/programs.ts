@@ -75,12 +75,33 @@ export function program({ below, pick, some }) {
 
   const known = () => (values.length > 0 ? pick(...values) : '0');
   const counter = () => pick(...counters);
-  const key = () => pick('p', 'q', 'r', '"a b"', '7', '[tag]', '[Symbol.for("f")]', () => `["k" + ${counter()}++]`);
+  const key = () =>
+    pick('p', 'q', 'r', '"a b"', '7', '[tag]', '[Symbol.for("f")]', () => `["k" + ${counter()}++]`);
   const primitive = () =>
-    pick('1', '-0', '2.5', 'NaN', '3n', '"s"', 'null', 'undefined', 'true', 'tag', 'Symbol("t")', 'Symbol.iterator');
+    pick(
+      '1',
+      '-0',
+      '2.5',
+      'NaN',
+      '3n',
+      '"s"',
+      'null',
+      'undefined',
+      'true',
+      'tag',
+      'Symbol("t")',
+      'Symbol.iterator',
+    );
   const list = (depth) => some(3, () => value(depth - 1)).join(', ');
   const parameters = () =>
-    pick('', 'x', 'x, ...rest', '{ a, b: [c] }', () => `x, y = ${counter()}++`, () => `{ a, z = ++${counter()}, ...rest } = {}`);
+    pick(
+      '',
+      'x',
+      'x, ...rest',
+      '{ a, b: [c] }',
+      () => `x, y = ${counter()}++`,
+      () => `{ a, z = ++${counter()}, ...rest } = {}`,
+    );
 
   /** What a function gives. `extras` are what its place adds, such as `this.#x`. */
   function result(depth, extras) {
@@ -113,7 +134,8 @@ export function program({ below, pick, some }) {
       () => `((${parameters()}) => ${result(depth, extras)})`,
       () => `((${parameters()}) => ${body(depth, extras)})`,
       () => `(async (${parameters()}) => ${result(depth, extras)})`,
-      () => `(function ${pick('', 'inner')}(${parameters()}) ${body(depth, ['typeof this', 'arguments.length'])})`,
+      () =>
+        `(function ${pick('', 'inner')}(${parameters()}) ${body(depth, ['typeof this', 'arguments.length'])})`,
       () => `(${pick('', 'async ')}function* (${parameters()}) ${body(depth, [], 'yield')})`,
       () => `(() => { function inner() ${body(depth, ['inner'])} return inner; })()`,
       () => `(() => { const inner = () => ${result(depth, extras)}; return inner; })()`,
@@ -130,12 +152,17 @@ export function program({ below, pick, some }) {
   }
 
   function classText(depth, name, outerPrivates = []) {
-    const base = pick('', '', () => pick('Map', 'Array', 'RangeError', 'Object', 'Uint8Array', ...classes, ...classes));
+    const base = pick('', '', () =>
+      pick('Map', 'Array', 'RangeError', 'Object', 'Uint8Array', ...classes, ...classes),
+    );
     const id = names++;
     const privates = [
       [`#x${id} = ${below(9)};`, `this.#x${id}++`],
       [`#y${id} = ${value(depth - 1)};`, `this.#y${id}`],
-      [`#m${id}() { return ${counter()}++; }`, pick(`this.#m${id}()`, `this.#m${id}`, `this.#m${id}.bind(this)`)],
+      [
+        `#m${id}() { return ${counter()}++; }`,
+        pick(`this.#m${id}()`, `this.#m${id}`, `this.#m${id}.bind(this)`),
+      ],
       [`get #g${id}() { return ${known()}; }`, `this.#g${id}`],
       [`#b${id};`, `#b${id} in this`],
     ].filter(() => below(2));
@@ -146,10 +173,20 @@ export function program({ below, pick, some }) {
         () => method(depth, key(), [...uses, ...statics, ...(name ? [name] : [])]),
         () => `${key()}() { return super.toString === Object.prototype.toString; }`,
         () => `static ${method(depth, key(), [...statics, 'this'])}`,
-        () => `${key()} = ${pick(() => value(depth - 1), () => closure(depth, [...uses, ...statics]), ...uses)};`,
-        () => `static ${key()} = ${pick(() => value(depth - 1), () => closure(depth, [...statics, 'this']))};`,
+        () =>
+          `${key()} = ${pick(
+            () => value(depth - 1),
+            () => closure(depth, [...uses, ...statics]),
+            ...uses,
+          )};`,
+        () =>
+          `static ${key()} = ${pick(
+            () => value(depth - 1),
+            () => closure(depth, [...statics, 'this']),
+          )};`,
         () => `static { ${counter()}++; this.made = ${known()}; }`,
-        () => (depth > 0 && statics.length > 0 ? `nested = new (${classText(depth - 1, '', statics)})();` : ''),
+        () =>
+          depth > 0 && statics.length > 0 ? `nested = new (${classText(depth - 1, '', statics)})();` : '',
       ),
     );
     if (below(2)) {
@@ -162,9 +199,20 @@ export function program({ below, pick, some }) {
 
   function value(depth) {
     if (depth <= 0) return pick(primitive, known, known, counter);
-    const entry = () => pick(() => `${key()}: ${value(depth - 1)}`, () => method(depth - 1, key(), ['this']));
+    const entry = () =>
+      pick(
+        () => `${key()}: ${value(depth - 1)}`,
+        () => method(depth - 1, key(), ['this']),
+      );
     const weakKey = () =>
-      pick('Math.max', 'Array.prototype', 'tag', ...[...values, ...classes].flatMap((name) => [name, `${name}?.prototype`, `${name}?.prototype?.p`]).map((text) => `keyOf(() => ${text})`));
+      pick(
+        'Math.max',
+        'Array.prototype',
+        'tag',
+        ...[...values, ...classes]
+          .flatMap((name) => [name, `${name}?.prototype`, `${name}?.prototype?.p`])
+          .map((text) => `keyOf(() => ${text})`),
+      );
     return pick(
       () => `[${list(depth)}]`,
       () => `[${value(depth - 1)}, , ${value(depth - 1)}]`,
@@ -175,12 +223,20 @@ export function program({ below, pick, some }) {
       () => `new Set([${list(depth)}])`,
       () => `new WeakMap([${some(4, () => `[${weakKey()}, ${value(depth - 1)}]`)}])`,
       () => `new WeakSet([${some(4, weakKey)}])`,
-      () => pick('new Date(5)', '/a/g', 'new RangeError("m", { cause: 1 })', 'new Uint8Array(2)', 'new Uint8Array(40)'),
+      () =>
+        pick(
+          'new Date(5)',
+          '/a/g',
+          'new RangeError("m", { cause: 1 })',
+          'new Uint8Array(2)',
+          'new Uint8Array(40)',
+        ),
       () => closure(depth - 1),
       () => closure(depth - 1),
       () => `${closure(depth - 1)}.bind(${known()}, ${list(depth)})`,
       () => `new Proxy({ p: ${known()} }, { get: (target, key) => (${counter()}++, target[key]) })`,
-      () => `new Function('held', 'let n = 0; return { up: () => [held, n++], get n() { return n } }')(${known()})`,
+      () =>
+        `new Function('held', 'let n = 0; return { up: () => [held, n++], get n() { return n } }')(${known()})`,
       () => `(${classText(depth - 1, pick('', 'Inner'))})`,
       () => `new (${classes.length > 0 ? pick(...classes) : classText(depth - 1, '')})()`,
       () => `new (${classes.length > 0 ? pick(...classes) : classText(depth - 1, '')})()`,
@@ -188,16 +244,25 @@ export function program({ below, pick, some }) {
   }
 
   function change() {
-    const target = pick(known, known, () => pick('0', ...classes) + pick('', '.prototype', '.prototype.p', '.q').replace(/^\./, '?.'));
+    const target = pick(
+      known,
+      known,
+      () => pick('0', ...classes) + pick('', '.prototype', '.prototype.p', '.q').replace(/^\./, '?.'),
+    );
     const name = pick('"p"', '"q"', '"z"', '"name"', '0', 'tag');
     const flags = ['enumerable', 'configurable'].map((flag) => `${flag}: ${pick(true, false)}`);
     const statement = pick(
       () => `it[${name}] = ${value(1)}`,
       () => `it[${name}] = ${value(1)}`,
       () => `delete it[${name}]`,
-      () => `Object.defineProperty(it, ${name}, { ${flags}, ${pick(() => `value: ${value(1)}`, () => `get: ${closure(0)}`)} })`,
+      () =>
+        `Object.defineProperty(it, ${name}, { ${flags}, ${pick(
+          () => `value: ${value(1)}`,
+          () => `get: ${closure(0)}`,
+        )} })`,
       () => `Object.${pick('freeze', 'seal', 'preventExtensions')}(it)`,
-      () => `if (typeof it === 'function') it.prototype = ${pick(() => `{ constructor: it, p: ${known()} }`, '{ q: 1 }')}`,
+      () =>
+        `if (typeof it === 'function') it.prototype = ${pick(() => `{ constructor: it, p: ${known()} }`, '{ q: 1 }')}`,
       () => `it({ a: 1, b: [2] })?.catch?.(() => {})`,
     );
     return `try { const it = ${target}; if (it !== Math.max) { ${statement}; } } catch {}`;
@@ -214,7 +279,11 @@ export function program({ below, pick, some }) {
       () => declare(name, `const ${name} = ${value(2)};`),
       () => declare(name, `function ${name}(${parameters()}) ${body(1, [name])}`),
       () => declare(`C${index}`, classText(1, `C${index}`), classes),
-      () => declare(name, `const ${name} = []; for (let i = 0; i < 2; i++) ${name}.push(() => i++, () => [i, ${counter()}]);`),
+      () =>
+        declare(
+          name,
+          `const ${name} = []; for (let i = 0; i < 2; i++) ${name}.push(() => i++, () => [i, ${counter()}]);`,
+        ),
       change,
       change,
     );
