@@ -99,8 +99,10 @@ export type PolicyName = 'clock' | 'fifo' | 'lru' | 'random';
 
 export interface SwapSpace {
   readonly pages: number;
-  /** Only a trace can have `opt`, and its replay brings that policy along. */
-  readonly policy: PolicyName | 'opt';
+  /** A `PolicyName`, unless the policy is `brought`. */
+  readonly policy: string;
+  /** For a trace: its replay brings the policy along, which keeps its state outside the block. */
+  readonly brought?: boolean;
   readonly seed: number;
   /** A bit tree of the free slots. It grows with the swap file, so it cannot be in the block. */
   readonly freeSlots: SharedArrayBuffer;
@@ -152,7 +154,7 @@ export function layOut({ block, frames, swap }: Machine): Layout {
     freeTree: next(treeWords(frames)),
     records: next(frames),
     swapNotes: next(swap ? frames : 0),
-    queueLinks: next(swap?.policy === 'fifo' || swap?.policy === 'lru' ? 2 * frames : 0),
+    queueLinks: next(!swap?.brought && (swap?.policy === 'fifo' || swap?.policy === 'lru') ? 2 * frames : 0),
     kernelFrames: Math.ceil(end / PAGE_SIZE),
   };
 }

@@ -22,7 +22,7 @@ import {
 import { invalidate } from '../../hardware/tlb.js';
 import { EventKind } from '../../history/events.js';
 import type { Kernel, Pages } from '../kernel.js';
-import { Counter, FrameKind, Header, type SwapSpace } from '../layout.js';
+import { Counter, FrameKind, Header, type PolicyName, type SwapSpace } from '../layout.js';
 import type { Process } from '../process.js';
 import { replacePage } from '../sharing.js';
 import { anyTableHolding, entryAt, PRIVATE, tableHolding, tablesHolding } from '../tables.js';
@@ -34,7 +34,7 @@ import { ALL_ZEROS, NO_COPY, Slots } from './slots.js';
 
 export interface PagerOptions {
   readonly disk?: Disk;
-  /** For `opt`, whose state is on the one thread that has this. Other threads only ever clean up. */
+  /** For a trace's policy, whose state is on the one thread that has this. Other threads only ever clean up. */
   readonly policy?: PolicyFactory;
 }
 
@@ -62,7 +62,7 @@ export class Pager implements Pages {
     this.header = kernel.header;
     this.notes = kernel.layout.swapNotes;
     this.slots = new Slots(kernel, space);
-    this.policy = (options.policy ?? POLICIES[space.policy === 'opt' ? 'clock' : space.policy])({
+    this.policy = (options.policy ?? POLICIES[space.brought ? 'clock' : (space.policy as PolicyName)])({
       header: kernel.header,
       links: kernel.layout.queueLinks,
       firstFrame: kernel.frames.kernel,
