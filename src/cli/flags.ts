@@ -5,9 +5,8 @@ import { UsageError } from '../runtime/find-workload.js';
 import { MAX_SEED, POLICY_NAMES } from '../runtime/options.js';
 import type { SessionOptions } from '../runtime/supervisor/session.js';
 import type { TraceRequest } from '../trace/compare.js';
-import { MAX_SIZES, MAX_TOTAL_FRAMES } from '../trace/limits.js';
-import type { TracePolicy } from '../trace/replay.js';
 import { choice, interval, number, ON_OFF, parseFlags, VALUE } from './parse.js';
+import { TRACE_FLAGS, traceRequest } from './trace-flags.js';
 
 export interface Settings {
   readonly headless: boolean;
@@ -38,9 +37,8 @@ const FLAGS = {
   swap: VALUE,
   policy: VALUE,
   seed: VALUE,
-  frames: VALUE,
-  format: VALUE,
   record: VALUE,
+  ...TRACE_FLAGS,
 } as const;
 
 export function parseCommand(argv: readonly string[]): Command {
@@ -59,15 +57,17 @@ export function parseCommand(argv: readonly string[]): Command {
       `unexpected argument "${extra}"${isTrace ? '' : `; a workload's own arguments go after --`}`,
     );
   }
-  for (const flag of isTrace ? (['swap'] as const) : (['frames', 'format'] as const)) {
-    if (flags[flag] !== undefined)
-      throw new UsageError(`--${flag} is ${isTrace ? 'not for' : 'only for'} memtop trace`);
-  }
+  if (isTrace && flags.swap !== undefined) throw new UsageError('--swap is not for memtop trace');
+  const stray = Object.entries(flags).find(
+    ([flag, value]) => !isTrace && flag in TRACE_FLAGS && value !== false,
+  );
+  if (stray)
+    throw new UsageError(`--${stray[0].replace(/[A-Z]/, '-$&').toLowerCase()} is only for memtop trace`);
 
   if (flags.record === '') throw new UsageError('--record needs the name of a file to write');
   const seed = number('seed', flags.seed, 0, MAX_SEED, true);
   const settings: Settings = {
-    headless: Boolean(flags.headless || flags.json),
+    headless: Boolean(flags.headless || flags.json || flags.steps),
     json: Boolean(flags.json),
     watch: Boolean(flags.watch),
     ascii: Boolean(flags.ascii),
@@ -85,38 +85,5 @@ export function parseCommand(argv: readonly string[]): Command {
   };
   if (!isTrace) return { kind: 'workload', name, args: argv.slice(split + 1), settings };
 
-  const policies = tracePolicies(flags.policy ?? 'clock');
-  const sizes = traceSizes(flags.frames, policies.length);
-  const format = choice('format', flags.format, ['pages', 'course', 'lackey']);
-  return { kind: 'trace', request: { file: name, format, policies, sizes, seed: seed ?? 1 }, settings };
-}
-
-function tracePolicies(text: string): TracePolicy[] {
-  const all: TracePolicy[] = [...POLICY_NAMES, 'opt'];
-  const named = text.split(',').map((name) => choice('policy', name, [...all, 'all']));
-  return named.includes('all') ? all : [...new Set(named as TracePolicy[])];
-}
-
-function traceSizes(text: string | undefined, policies: number): number[] {
-  if (text === undefined) throw new UsageError('trace needs --frames, such as --frames 16, 4,8,16 or 1..64');
-  const sizes = new Set<number>();
-  for (const part of text.split(',')) {
-    const [, first, last = first] = /^\s*(\d+)(?:\.\.(\d+))?\s*$/.exec(part) ?? [];
-    if (!(Number(first) >= 1 && Number(first) <= Number(last) && Number(last) < 2 ** 32)) {
-      throw new UsageError(
-        `--frames takes sizes of 1 or more, such as 16, 4,8,16 or 1..64, but got "${text}"`,
-      );
-    }
-    for (let size = Number(first); size <= Number(last); size++) {
-      if (sizes.add(size).size > MAX_SIZES)
-        throw new UsageError(`--frames names more than the limit of ${MAX_SIZES} sizes`);
-    }
-  }
-  const total = policies * [...sizes].reduce((sum, size) => sum + size, 0);
-  if (total > MAX_TOTAL_FRAMES) {
-    throw new UsageError(
-      `--frames comes to ${total} frames over all sizes and policies; the limit is ${MAX_TOTAL_FRAMES}`,
-    );
-  }
-  return [...sizes].sort((a, b) => a - b);
+  return { kind: 'trace', request: traceRequest(name, flags, seed ?? 1), settings };
 }

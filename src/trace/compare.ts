@@ -1,52 +1,89 @@
-// Replays one trace for every policy and size. The input is read once: all the kernels run side by side.
+// Replays one trace for every policy and size. The input is read once: all the replays run side by side.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Journal } from '../kernel/journal/journal.js';
-import { opt } from './opt.js';
-import { type Batch, batchesOf, holdTrace, progressText, readTrace, type TraceSource } from './reader.js';
-import { Replay, type TracePolicy, type TraceResult } from './replay.js';
+import { BareReplay } from './bare-replay.js';
+import { bootUnwatched, KernelReplay } from './kernel-replay.js';
+import { MAX_STEPS, TraceError } from './limits.js';
+import { compilePolicies, preparePolicy } from './policies/prepare.js';
+import type { Pages } from './read/pages.js';
+import { progressText, Trace, type TraceSource } from './read/reader.js';
+import type { Reading } from './read/reading.js';
+import type { Replay, TraceResult } from './replay.js';
+import { observed } from './steps/observer.js';
 
 export interface TraceRequest extends TraceSource {
-  readonly policies: readonly TracePolicy[];
+  /** Names, or paths of files. */
+  readonly policies: readonly string[];
   readonly sizes: readonly number[];
   readonly seed: number;
+  readonly steps?: boolean;
 }
 
-export interface TraceListener {
-  notice(text: string): void;
+export interface CompareOptions {
+  /** Runs every replay on a kernel, and audits it after each batch. */
+  readonly audit?: boolean;
   progress(text: string): void;
+  /** Makes a call that runs a policy's code, which may never return. */
+  supervise(policy: string, call: () => void): void;
 }
 
-/** The results are by policy, and within a policy by size. */
-export async function compareReplays(
-  request: TraceRequest,
-  listener: TraceListener,
-  audited = false,
-): Promise<TraceResult[]> {
-  const { policies, sizes, seed } = request;
-  let batches: AsyncIterable<Batch> | Iterable<Batch> = readTrace(request, listener.notice);
-  let optimal: ReturnType<typeof opt> | undefined;
-  if (policies.includes('opt')) {
-    const held = await holdTrace(batches, (count, fraction) =>
-      listener.progress(`reading: ${progressText(count, fraction)}`),
+export interface Comparison {
+  /** By policy, and within a policy by size. */
+  readonly results: readonly TraceResult[];
+  /** If they were asked for: each result's, three numbers to a step. */
+  readonly steps: readonly (readonly number[])[];
+  readonly pages: Pages;
+  readonly reading: Reading;
+}
+
+/** A bare replay spends time on each batch in proportion to its frames. */
+const SWEEP_BATCH = 1 << 16;
+
+/** Throws if so many references are too many for `--steps`. */
+export function checkSteps({ steps, policies, sizes }: TraceRequest, references: number): void {
+  if (steps && references * policies.length * sizes.length > MAX_STEPS)
+    throw new TraceError(
+      `--steps comes to more than the limit of ${MAX_STEPS} steps over all sizes and policies`,
     );
-    optimal = opt(held);
-    batches = batchesOf(held);
+}
+
+export async function compareReplays(request: TraceRequest, options: CompareOptions): Promise<Comparison> {
+  const { policies, sizes, seed } = request;
+  const compiled = await compilePolicies(policies);
+  const trace = new Trace(request);
+  const onKernel = options.audit || policies.length * sizes.length === 1;
+  const boot = onKernel && bootUnwatched(new Journal());
+
+  const runs: { policy: string; frames: number; replay: Replay; steps: number[] }[] = [];
+  for (const policy of policies) {
+    const prepared = await preparePolicy(policy, compiled, trace, options.progress);
+    for (const frames of sizes) {
+      const steps: number[] = [];
+      let factory = await prepared.factory(frames);
+      if (request.steps) factory = observed(factory, prepared.factOf, (step) => steps.push(...step));
+      const replay = boot
+        ? new KernelReplay(policy, factory, frames, seed, boot)
+        : new BareReplay(factory, frames, seed);
+      runs.push({ policy, frames, replay, steps });
+    }
   }
 
-  const journal = new Journal();
-  const replays = policies.flatMap((policy) =>
-    sizes.map((frames) =>
-      Replay.headless(policy, frames, seed, journal, policy === 'opt' ? optimal : undefined),
-    ),
-  );
-  for await (const [references, fraction] of batches) {
-    for (const replay of replays) {
-      replay.play(references);
-      if (audited) replay.audit();
-      await nextTurn(); // So that a signal is heard.
+  let count = 0;
+  for await (const [references, fraction] of trace.batches(onKernel ? 1 : SWEEP_BATCH)) {
+    count += references.length;
+    checkSteps(request, count);
+    for (const { policy, replay } of runs) {
+      options.supervise(policy, () => replay.play(references));
+      if (options.audit && replay instanceof KernelReplay) replay.audit();
+      await nextTurn(); // So that the time limit is heard.
     }
-    listener.progress(progressText(replays[0].result.references, fraction));
+    options.progress(progressText(count, fraction));
   }
-  return replays.map((replay) => replay.result);
+  return {
+    results: runs.map(({ policy, frames, replay }) => ({ policy, frames, ...replay.counts })),
+    steps: request.steps ? runs.map(({ steps }) => steps) : [],
+    pages: trace.pages,
+    reading: trace.reading as Reading,
+  };
 }

@@ -1,23 +1,36 @@
 import { resolve } from 'node:path';
 import { builtFile, type Job } from '../runtime/supervisor/job.js';
+import { plural } from '../text/numbers.js';
 import type { TraceRequest } from './compare.js';
-import { STANDARD_INPUT } from './input.js';
+import { type CompiledPolicies, compilePolicies } from './policies/prepare.js';
+import { STANDARD_INPUT } from './read/input.js';
+import type { Room } from './report.js';
+
+export interface TracePayload {
+  readonly request: TraceRequest;
+  readonly compiled: CompiledPolicies;
+  /** Without the monitor: how the results are to be printed. */
+  readonly output?: { readonly json: boolean; readonly room: Room };
+}
 
 export function traceName({ file }: TraceRequest): string {
   return file === STANDARD_INPUT ? 'standard input' : file;
 }
 
-/** The first policy and size of the request, replayed under the monitor. */
-export function traceJob(request: TraceRequest): Job {
+/** The request's replays, one after another, for the monitor or a recording. */
+export function traceJob(request: TraceRequest, output?: TracePayload['output']): Job {
+  const { policies, sizes } = request;
+  const frames = sizes.length === 1 ? plural(sizes[0], 'frame') : `${sizes[0]} to ${sizes.at(-1)} frames`;
   const piped = request.file === STANDARD_INPUT;
   return {
-    title: `${traceName(request)}, ${request.policies[0]}, ${request.sizes[0]} frames`,
+    title: `${traceName(request)}, ${policies.join(' ')}, ${frames}`,
     threadFile: builtFile('#trace-thread'),
     args: [],
     runsOnce: piped ? 'A trace from standard input cannot be read a second time.' : undefined,
     async load(onSource) {
       if (!piped) onSource(resolve(request.file));
-      return { payload: request, nameOf: () => 'trace' };
+      const payload: TracePayload = { request, output, compiled: await compilePolicies(policies, onSource) };
+      return { payload, nameOf: () => 'trace' };
     },
   };
 }

@@ -1,92 +1,100 @@
 // Results as text: a table, and for several sizes a chart of faults against frames.
 
+import { basename } from 'node:path';
 import { plural } from '../text/numbers.js';
-import type { TracePolicy, TraceResult } from './replay.js';
+import { chart } from './chart.js';
+import type { TraceResult } from './replay.js';
+import { rate, wrapList } from './words.js';
 
-const CHART_ROWS = 13;
+export interface Room {
+  readonly columns: number;
+  /** The chart shrinks, up to a point, so that all fits in these. */
+  readonly rows: number;
+}
 
-export function describeResults(results: readonly TraceResult[], columns: number): string {
+/** One policy's results, by size. */
+type Series = readonly TraceResult[];
+type TextColumn = readonly string[];
+
+export function describeResults(results: readonly TraceResult[], room: Room): string {
   const policies = [...new Set(results.map(({ policy }) => policy))];
-  const sizes = [...new Set(results.map(({ frames }) => frames))];
-  const series = policies.map((name) => results.filter(({ policy }) => policy === name));
+  const short = policies.map((policy) => basename(policy));
+  const names = new Set(short).size === short.length ? short : policies;
+  const series = policies.map((name, at) =>
+    results.filter(({ policy }) => policy === name).map((result) => ({ ...result, policy: names[at] })),
+  );
   const heading = plural(results[0].references, 'reference');
-  if (sizes.length === 1) return `${heading}, ${plural(sizes[0], 'frame')}\n\n${oneSize(results)}\n`;
-  return `${heading}\n\n${manySizes(policies, sizes, series)}\n\n${chart(sizes, series, columns)}\n`;
+  if (series[0].length === 1)
+    return `${heading}, ${plural(results[0].frames, 'frame')}\n\n${oneSize(series.flat())}\n`;
+  const tables = manySizes(heading, series, room.columns);
+  return `${tables}\n\n${chart(series, room.columns, room.rows - tables.split('\n').length - 1)}\n`;
 }
 
-function table(rows: readonly (readonly string[])[]): string {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padStart(widths[column]))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
+function aligned(cells: readonly string[]): TextColumn {
+  const width = Math.max(...cells.map(({ length }) => length));
+  return cells.map((cell) => cell.padStart(width));
 }
 
-function oneSize(results: readonly TraceResult[]): string {
+function sideBySide(columns: readonly TextColumn[], gap = '  '): string[] {
+  return columns[0].map((_, row) => columns.map((column) => column[row]).join(gap));
+}
+
+function table(columns: readonly TextColumn[]): string {
+  return sideBySide(columns).join('\n').replace(/ +$/gm, '');
+}
+
+function oneSize(results: Series): string {
+  const column = (heading: string, cell: (result: TraceResult) => string | number): TextColumn =>
+    aligned([heading, ...results.map((result) => String(cell(result)))]);
   return table([
-    ['policy', 'faults', 'fault rate', 'write-backs'],
-    ...results.map(({ policy, faults, references, writeBacks }) => [
-      policy,
-      String(faults),
-      `${((100 * faults) / references).toFixed(2)}%`,
-      String(writeBacks),
-    ]),
+    column('policy', ({ policy }) => policy),
+    column('faults', ({ faults }) => faults),
+    column('fault rate', ({ faults, references }) => `${((100 * faults) / references).toFixed(2)}%`),
+    column('write-backs', ({ writeBacks }) => writeBacks),
   ]);
 }
 
-function manySizes(
-  policies: readonly TracePolicy[],
-  sizes: readonly number[],
-  series: readonly TraceResult[][],
-): string {
-  const hasWrites = series.flat().some(({ writeBacks }) => writeBacks > 0);
-  const rises = (results: TraceResult[], row: number): boolean =>
+function manySizes(heading: string, series: readonly Series[], width: number): string {
+  const rises = (results: Series, row: number): boolean =>
     row > 0 && results[row].policy !== 'random' && results[row].faults > results[row - 1].faults;
-  const cell = (results: TraceResult[], row: number): string =>
-    `${results[row].faults}${hasWrites ? ` (${results[row].writeBacks})` : ''}${rises(results, row) ? '!' : ' '}`;
-  const rows = sizes.map((frames, row) => [String(frames), ...series.map((results) => cell(results, row))]);
-  const anomaly = series.some((results) => sizes.some((_, row) => rises(results, row)));
-  return [
-    hasWrites ? 'faults (and write-backs)' : 'faults',
-    table([['frames', ...policies.map((policy) => `${policy} `)], ...rows]),
-    ...(anomaly ? ["! more faults with more frames: Belady's anomaly"] : []),
-  ].join('\n');
-}
+  const faults = (results: Series): TextColumn[] => [
+    aligned(results.map(({ faults }) => String(faults))),
+    aligned(results.map((_, row) => (rises(results, row) ? '! ' : ' '))),
+    aligned(results.map(({ faults, references }) => rate(faults, references))),
+  ];
+  const writeBacks = (results: Series): TextColumn[] => [
+    aligned(results.map(({ writeBacks }) => String(writeBacks))),
+  ];
+  const inBrackets = (results: Series): TextColumn[] => [
+    aligned(results.map(({ writeBacks }) => ` (${writeBacks})`)),
+  ];
+  const frames = aligned(['frames', ...series[0].map(({ frames }) => String(frames))]);
 
-/** The sizes are evenly spaced along the bottom, and each policy is drawn with its first letter. */
-function chart(sizes: readonly number[], series: readonly TraceResult[][], columns: number): string {
-  const most = Math.max(...series.flat().map(({ faults }) => faults));
-  const rows = Math.min(CHART_ROWS, most + 1);
-  const margin = String(most).length;
-  const room = Math.max(20, columns - margin - 4 - String(sizes.at(-1)).length);
-  const fits = room / (sizes.length - 1);
-  const step = fits >= 1 ? Math.min(12, Math.floor(fits)) : fits;
-  const columnOf = (index: number): number => 1 + Math.round(index * step);
-  const width = columnOf(sizes.length - 1) + 1;
-
-  const grid = Array.from({ length: rows }, () => Array<string>(width).fill(' '));
-  for (const results of series) {
-    for (const [index, { policy, faults }] of results.entries()) {
-      const row = grid[rows - 1 - Math.round((faults / most) * (rows - 1))];
-      row[columnOf(index)] = [' ', policy[0]].includes(row[columnOf(index)]) ? policy[0] : '*';
+  /** As many tables as it takes to fit the policies. */
+  const tables = (...parts: ((results: Series) => TextColumn[])[]): string[] => {
+    const groups: TextColumn[][] = [];
+    for (const results of series) {
+      const column = aligned([
+        results[0].policy,
+        ...sideBySide(
+          parts.flatMap((part) => part(results)),
+          '',
+        ),
+      ]);
+      const last = groups.at(-1);
+      if (last && sideBySide([...last, column])[0].length <= width) last.push(column);
+      else groups.push([frames, column]);
     }
-  }
-  let labels = '';
-  for (const [index, frames] of sizes.entries()) {
-    if (labels.length < columnOf(index) - (index > 0 ? 1 : 0))
-      labels = labels.padEnd(columnOf(index)) + frames;
-  }
-  const tick = (row: number): string =>
-    row % 3 === 0 || row === rows - 1 ? String(Math.round(most * (1 - row / (rows - 1)))) : '';
-  const legend = series.map(([{ policy }]) => `${policy[0]} ${policy}`);
+    return groups.map(table);
+  };
+
+  const hasWrites = series.flat().some(({ writeBacks }) => writeBacks > 0);
+  const together = hasWrites && tables(faults, inBrackets).length === 1;
+  const anomaly = series.some((results) => results.some((_, row) => rises(results, row)));
   return [
-    `faults against frames: ${[...legend, ...(series.length > 1 ? ['* several'] : [])].join(', ')}`,
-    ...grid.map((cells, row) => `${tick(row).padStart(margin)} |${cells.join('')}`.trimEnd()),
-    `${' '.repeat(margin)} +${'-'.repeat(width)}`,
-    `${' '.repeat(margin + 2)}${labels}`,
+    wrapList(`${heading}:`, ['faults', 'fault rate', ...(together ? ['(write-backs)'] : [])], width),
+    ...(together ? tables(faults, inBrackets) : tables(faults)),
+    ...(anomaly ? ["! more faults with more frames: Belady's anomaly"] : []),
+    ...(hasWrites && !together ? ['write-backs', ...tables(writeBacks)] : []),
   ].join('\n');
 }

@@ -1,15 +1,18 @@
-// The entry of the thread that replays a trace under the monitor.
+// The entry of the thread that replays a trace under the monitor, or into a recording.
 
-import { Ending } from '../history/events.js';
-import { createInit } from '../kernel/lifecycle.js';
+import { Console } from 'node:console';
+import { Writable } from 'node:stream';
 import { Seat } from '../runtime/thread/seat.js';
 import { plural } from '../text/numbers.js';
-import type { TraceRequest } from './compare.js';
-import { TraceError } from './limits.js';
-import { opt } from './opt.js';
-import { type Batch, batchesOf, holdTrace, progressText, readTrace } from './reader.js';
-import { BLANK_DISK, Replay, traceMachine } from './replay.js';
-import { describeResults } from './report.js';
+import { checkSteps } from './compare.js';
+import { type TracePayload, traceName } from './job.js';
+import { PolicyError, TraceError } from './limits.js';
+import { asJson, asText } from './output.js';
+import { preparePolicy } from './policies/prepare.js';
+import { progressText, Trace } from './read/reader.js';
+import { describeReading, type Reading } from './read/reading.js';
+import type { TraceResult } from './replay.js';
+import { Annotator, WatchedReplay } from './watched-replay.js';
 
 const seat = new Seat({
   prepare(): never {
@@ -19,44 +22,85 @@ const seat = new Seat({
   callSite: () => '',
 });
 
-async function replayLive(request: TraceRequest): Promise<void> {
-  const {
-    policies: [policy],
-    sizes: [frames],
-    seed,
-  } = request;
-  const progress = (count: number, fraction?: number): void =>
-    seat.send({ type: 'progress', text: progressText(count, fraction) });
-  const print = (text: string): void => seat.shared.output.write(1, 'stdout', Buffer.from(text));
+function print(text: string | Uint8Array): void {
+  seat.shared.output.write(1, 'stdout', Buffer.from(text));
+}
 
-  let batches: AsyncIterable<Batch> | Iterable<Batch> = readTrace(request, (notice) => print(`${notice}\n`));
-  const held = policy === 'opt' ? await holdTrace(batches, progress) : undefined;
-  if (held) batches = batchesOf(held);
+/** Each policy and size in turn, on a kernel of its own. */
+async function replayAll({ request, compiled, output }: TracePayload): Promise<void> {
+  const { policies, sizes, seed } = request;
+  const count = policies.length * sizes.length;
+  const progress = (text: string): void => seat.send({ type: 'progress', text });
+  const trace = new Trace(request);
+  if (count > 1) await trace.hold(progress);
+  const annotator = new Annotator(seat, trace.pages);
+  const results: TraceResult[] = [];
+  const allSteps: number[][] = [];
+  let said = false;
 
-  const run = { number: 1, machine: traceMachine(policy, frames, seed), swapFile: undefined, pidBase: 0 };
-  const kernel = seat.join(run, { disk: BLANK_DISK, policy: held && opt(held) });
-  kernel.boot(true);
-  const init = createInit(kernel, 0);
-  seat.openRun(run);
-  const cpu = seat.begin(run, kernel, init);
-  const replay = new Replay(policy, kernel, cpu);
-  try {
-    for await (const [references, fraction] of batches) {
-      replay.play(references);
-      progress(replay.result.references, fraction);
+  for (const policy of policies) {
+    const prepared = await preparePolicy(policy, compiled, trace, progress);
+    for (const frames of sizes) {
+      const steps = request.steps ? [] : undefined;
+      const plan = { number: results.length + 1, policy, frames, seed, steps };
+      const replay = new WatchedReplay(
+        seat,
+        annotator,
+        plan,
+        await prepared.factory(frames),
+        prepared.factOf,
+      );
+      try {
+        for await (const [references, fraction] of trace.batches()) {
+          // Whoever steps through a short trace is told before the first step.
+          if (trace.reading && !said && !output) print(`${describeReading(trace.reading).join('\n')}\n`);
+          said = trace.reading !== undefined;
+          checkSteps(request, replay.counts.references + references.length);
+          replay.play(references);
+          progress(progressText(replay.counts.references, fraction));
+        }
+        const { faults, writeBacks } = replay.counts;
+        if (!output) print(`${plural(faults, 'fault')}, ${plural(writeBacks, 'write-back')}\n`);
+        results.push({ policy, frames, ...replay.counts });
+        if (steps) allSteps.push(steps);
+        // Before the process ends, which is a step of its own.
+        if (results.length === count)
+          report({ results, steps: allSteps, pages: trace.pages, reading: trace.reading as Reading });
+      } finally {
+        replay.end();
+      }
     }
-    const { faults, writeBacks } = replay.result;
-    print(`${plural(faults, 'fault')}, ${plural(writeBacks, 'write-back')}\n`);
-    seat.send({ type: 'report', text: describeResults([replay.result], 0) });
-  } finally {
-    seat.end(run, kernel, cpu, Ending.Exited);
-    seat.closeRun(kernel);
+  }
+
+  function report(comparison: Parameters<typeof asJson>[0]): void {
+    const pieces = output?.json
+      ? asJson(comparison)
+      : asText(comparison, output?.room ?? { columns: 80, rows: 24 });
+    const reading = describeReading(comparison.reading)
+      .map((line) => `memtop: ${traceName(request)}: ${line}\n`)
+      .join('');
+    seat.send({ type: 'report', text: [...pieces].join('') + (output ? '' : reading) });
+    if (output) seat.shared.output.write(1, 'stderr', Buffer.from(reading));
   }
 }
 
-seat.port.once('message', (request: TraceRequest) =>
-  replayLive(request).catch((error) => {
-    if (!(error instanceof TraceError)) throw error;
-    seat.send({ type: 'problem', problem: { kind: 'load', message: `${request.file}: ${error.message}` } });
+// A policy may print, and this thread's own streams need an event loop.
+globalThis.console = new Console(
+  new Writable({
+    write(chunk, _encoding, done): void {
+      print(chunk);
+      done();
+    },
+  }),
+);
+
+seat.port.once('message', (payload: TracePayload) =>
+  replayAll(payload).catch((error) => {
+    if (!(error instanceof TraceError || error instanceof PolicyError)) throw error;
+    const kind = error instanceof TraceError ? 'load' : 'crash';
+    seat.send({
+      type: 'problem',
+      problem: { kind, message: `${traceName(payload.request)}: ${error.message}` },
+    });
   }),
 );

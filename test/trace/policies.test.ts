@@ -1,24 +1,29 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Journal } from '../../src/kernel/journal/journal.ts';
-import { opt } from '../../src/trace/opt.ts';
-import { Replay } from '../../src/trace/replay.ts';
+import { POLICIES } from '../../src/kernel/swap/policies/index.ts';
+import { BareReplay } from '../../src/trace/bare-replay.ts';
+import { bootUnwatched, KernelReplay } from '../../src/trace/kernel-replay.ts';
+import { nextUses, opt } from '../../src/trace/policies/opt.ts';
+import { observed } from '../../src/trace/steps/observer.ts';
 import { effort } from '../support/effort.ts';
 
+const journal = new Journal();
+const referencesOf = (trace) => Int32Array.from(trace, ([page, write]) => 2 * page + Number(write));
+const factoryOf = (policy, references) => (policy === 'opt' ? opt(nextUses(references)) : POLICIES[policy]);
+
+/** In two batches, as from a stream. */
+function play(replays, references) {
+  for (const batch of [references.subarray(0, 7), references.subarray(7)])
+    for (const one of replays) one.play(batch);
+}
+
 function replay(policy, frames, trace) {
-  const references = trace.map(([page, write]) => 2 * page + Number(write));
-  const kernel = Replay.headless(
-    policy,
-    frames,
-    1,
-    new Journal(),
-    policy === 'opt' ? opt(references) : undefined,
-  );
-  // In two batches, as from a stream.
-  kernel.play(references.slice(0, 7));
-  kernel.play(references.slice(7));
+  const references = referencesOf(trace);
+  const kernel = new KernelReplay(policy, factoryOf(policy, references), frames, 1, bootUnwatched(journal));
+  play([kernel], references);
   kernel.audit();
-  return kernel.result;
+  return kernel.counts;
 }
 
 /** The textbook's list: the oldest page first, which for clock is where the hand points. */
@@ -64,8 +69,6 @@ test.each(['clock', 'fifo', 'lru', 'opt'])(
     fc.assert(
       fc.property(fc.integer({ min: 1, max: 8 }), traces, (frames, trace) => {
         expect(replay(policy, frames, trace)).toEqual({
-          policy,
-          frames,
           references: trace.length,
           ...model(policy, frames, trace),
         });
@@ -85,3 +88,38 @@ test('random never beats opt', () => {
     effort(50),
   );
 });
+
+test.each(['clock', 'fifo', 'lru', 'random', 'opt'])(
+  'a sweep of %s takes the same steps as the kernel',
+  (policy) => {
+    const wide = fc.array(fc.tuple(fc.nat(90), fc.boolean()), { maxLength: 400, size: 'max' });
+    const sizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 60, max: 70 })), {
+      minLength: 2,
+      maxLength: 2,
+    });
+    fc.assert(
+      fc.property(sizes, fc.oneof(traces, wide), fc.nat(), (sizes, trace, seed) => {
+        const references = referencesOf(trace);
+        const factory = factoryOf(policy, references);
+        const sideBySide = (make) => {
+          const steps = sizes.map(() => []);
+          const watched = (at) =>
+            observed(
+              factory,
+              ({ spared }) => spared,
+              (step) => steps[at].push(step.join()),
+            );
+          const replays = sizes.flatMap((frames, at) => [make(factory, frames), make(watched(at), frames)]);
+          play(replays, references);
+          return { steps, counts: replays.map(({ counts }) => counts) };
+        };
+        expect(sideBySide((factory, frames) => new BareReplay(factory, frames, seed))).toEqual(
+          sideBySide(
+            (factory, frames) => new KernelReplay(policy, factory, frames, seed, bootUnwatched(journal)),
+          ),
+        );
+      }),
+      effort(30),
+    );
+  },
+);

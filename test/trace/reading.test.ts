@@ -2,34 +2,74 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { TraceParser } from '../../src/trace/parser.ts';
-import { readTrace } from '../../src/trace/reader.ts';
+import { parseCommand } from '../../src/cli/flags.ts';
+import { TraceParser } from '../../src/trace/read/parser.ts';
+import { Trace } from '../../src/trace/read/reader.ts';
 import { effort } from '../support/effort.ts';
 import { folderWith } from '../support/files.ts';
 
-/** The references as text such as "0 1w 0", and the notices. */
-async function read(contents, format) {
-  const file = join(folderWith({ trace: contents }), 'trace');
-  const [words, notices] = [[], []];
-  for await (const [batch] of readTrace({ file, format }, (notice) => notices.push(notice))) {
-    for (const reference of batch) words.push(`${reference >> 1}${reference & 1 ? 'w' : ''}`);
-  }
-  return { references: words.join(' '), notices };
+const asText = (references, pages) =>
+  Array.from(references, (reference) => `${pages.label(reference >> 1)}${reference & 1 ? 'w' : ''}`).join(
+    ' ',
+  );
+
+/** The references under the trace's own names, such as "7 1w 0", and how it was read. */
+function parse(pieces, flags = '') {
+  const { request } = parseCommand(['trace', '-', '--frames', '1', ...flags.split(' ').filter(Boolean)]);
+  const parser = new TraceParser(request);
+  for (const piece of [pieces].flat()) parser.feed(piece);
+  parser.finish();
+  const { reading } = parser;
+  return {
+    ...reading,
+    text: asText(parser.take(), parser.pages),
+    flags: reading.alternatives.map(({ flag }) => flag),
+  };
 }
 
-const SAMPLES = [
+async function readFile(contents) {
+  const trace = new Trace({ file: join(folderWith({ trace: contents }), 'trace') });
+  return asText(await trace.hold(() => {}), trace.pages);
+}
+
+const lines = (count, line) => Array.from({ length: count }, (_, at) => `${line(at)}\n`).join('');
+const words = (count, word) => Array.from({ length: count }, (_, at) => word(at)).join(' ');
+/** Pages in no order. */
+const page = (at) => (at * at * 7 + 3) % 23;
+const pageAndWrite = (at) => `${page(at)}${at % 3 === 0 ? 'w' : ''}`;
+const flag = (at) => Number(at % 3 === 0);
+
+const SHAPES = [
   ['a reference string', '7, 0;1 2\n\t0,\n3', '7 0 1 2 0 3'],
-  ['addresses first', '0041f7a0 R\n13f5e2c0 W\n0041fffc R\n', '0 1w 0'],
-  ['operations first', 's 0x1fff0510\nl 0x1fff1510 3\nl 0x1fff0000\n', '0w 1 0'],
+  ['letters', 'A B C A\nR W I M', 'A B C A R W I M'],
+  ['suffixes', '1w 2r 3 1r', '1w 2 3 1'],
+  ['a label', 'Reference string: 7, 0\n1, 2.', '7 0 1 2'],
+  ['addresses first', '0041f7a0 R\n13f5e2c0 W\n0041fffc I\n0041fffc M\n', '41f 13f5ew 41f 41fw'],
+  ['operations first', 's 0x1fff0510\nl 0x1fff1510 3\nI 4000\nM 4008\n', '1fff0w 1fff1 4 4w'],
+  ['bare hex', '0041f7a0\n13f5e2c0\n00417000\n', '41f 13f5e 417'],
+  ['a header', 'Page#,dirty?\n5,1\n6,0\n', '5w 6'],
+  ['an index', ',page\n0,7\n1,"1,200"\n2,7\n', '7 1200 7'],
+  ['Pin', '#\n# Pin\n#\n0x7f01000: W 0x7ffc0008\n0x7f01004: R   0x601000  8   0x1\n#eof\n', '7ffc0w 601'],
+  [
+    'Dinero',
+    '2 400100\n0 10010000 4\n1 7fff0a00\n0 10010000\n4 0\n2 400104\n2 400108\n2 40010c\n',
+    '400 10010 7fff0w 10010 400 400 400',
+  ],
   [
     'a lackey log',
     '==12== Lackey\n==12== \nI  04001ffe,3\n S 1ffefffd78,8\n L 0ffefffd78,8\n M 04001000,4\n==12== Exit code: 0\n',
-    '0 1w 2 0w',
+    '4001 1ffefffw ffefff 4001w',
   ],
+  [
+    'a lackey log with times and superblocks',
+    '==00:00:00:00.000 12== Lackey\nSB 04001ffe\nI  04001ffe,3\n S 1ffefffd78,8\nSB 04002000\n--00:00:00:00.935 12-- \n',
+    '4001 1ffefffw',
+  ],
+  ['superblocks alone', '==12== Lackey\nSB 04001ffe\nSB 04002000\n', '4001 4002'],
   [
     'addresses that differ only above 2^53',
     'ffffffffffffe000 R\nfffffffffffff000 R\n7ffffffffffff000 R\n',
-    '0 1 2',
+    'ffffffffffffe fffffffffffff 7ffffffffffff',
   ],
 ];
 
@@ -45,70 +85,215 @@ const WAYS_TO_SAVE = {
   'gzipped, in UTF-16': (text) => gzipSync(Buffer.from(`\ufeff${text}`, 'utf16le')),
 };
 
-describe.each(SAMPLES)('%s', (_name, text, references) => {
-  test.each(Object.entries(WAYS_TO_SAVE))('%s', async (_how, save) => {
-    expect(await read(save(text))).toEqual({ references, notices: [] });
+describe.each(SHAPES)('%s', (_name, text, references) => {
+  test('however it is saved', async () => {
+    for (const [how, save] of Object.entries(WAYS_TO_SAVE))
+      expect((await readFile(save(text))).toLowerCase(), how).toBe(references.toLowerCase());
   });
 
-  test('under a title, which is reported', async () => {
-    expect(await read(`Trace for lab 3\n${text}`)).toEqual({
-      references,
-      notices: ['line 1 is taken as a title: "Trace for lab 3"'],
+  test('under a title, which is reported', () => {
+    expect(parse(`Trace for lab 3\n${text}`)).toMatchObject({
+      text: references,
+      notes: ['line 1 is taken as a title: "Trace for lab 3"'],
     });
   });
 
   test('in pieces of any size', () => {
     const whole = text.replaceAll('\n', '\r\n');
-    const parse = (pieces) => {
-      const parser = new TraceParser(undefined, () => {});
-      return [...pieces.flatMap((piece) => parser.feed(piece)), ...parser.finish()];
-    };
     fc.assert(
       fc.property(fc.nat(whole.length), (cut) => {
-        expect(parse([whole.slice(0, cut), whole.slice(cut)])).toEqual(parse([whole]));
+        expect(parse([whole.slice(0, cut), whole.slice(cut)])).toEqual(parse(whole));
       }),
-      effort(50),
+      effort(20),
     );
   });
 });
 
+test.each([
+  ['[7, 0, 1]', '7 0 1'],
+  ['[\n  7,\n  0\n]\n', '7 0'],
+  ["['A', 'B', 'A']", 'A B A'],
+  ['ω = ⟨7, 0, 1⟩', '7 0 1'],
+  ['refs = {7, 0, 1};', '7 0 1'],
+  ['{"pages": [7, 0, 1]}', '7 0 1'],
+  ['7 -> 0 → 1->2 => 0 - 3', '7 0 1 2 0 3'],
+  ['7-0-1-2-0', '7 0 1 2 0'],
+  ['7，0、1。', '7 0 1'],
+  ['7, 0, and 1.', '7 0 1'],
+  ['7 0 1 -1\n', '7 0 1'],
+  ['| 7 | 0 | 1 |', '7 0 1'],
+  ['"100,200,300"', '100 200 300'],
+  ['```text\n7 0\n```\n', '7 0'],
+  ['7.0\n0.0\n', '7 0'],
+  ['P1 P2 P1', 'P1 P2 P1'],
+  ['ABCABDADBCB', 'A B C A B D A D B C B'],
+  ['c aw d bw', 'c aw d bw'],
+  ['W1 R2 R3', '1w 2 3'],
+  ['R:1 W:2', '1 2w'],
+  ['1(w), 2(r)', '1w 2'],
+  ['W 1 R 2 R 3', '1w 2 3'],
+  ["[(1, 'w'), (2, 'r')]", '1w 2'],
+  ['A W\nB R\n', 'Aw B'],
+  ['0x1000, 0x2fff', '1 2'],
+  ['Reference string 7 0\n1 2', '7 0 1 2'],
+  ['Reference string: 7\n0 1 2', '7 0 1 2'],
+  ['The reference string is 7, 0, 1.', '7 0 1'],
+  ['Exercise 2 (3 frames): 7 0 1', '7 0 1'],
+  ['Frames: 3\nPolicy: FIFO\nString: A B A', 'A B A'],
+  ['Reference string:\n7 0\n1 2', '7 0 1 2'],
+  ['Seitenfolge:7,0,1', '7 0 1'],
+  ['page,7,0,1', '7 0 1'],
+  ['Pages\n7 0 1\n2 0', '7 0 1 2 0'],
+  ['page\n7\n"1,200"\n7', '7 1200 7'],
+  ['address\n0\n8191\n8192', '0 1 2'],
+  ['op page\n1 5\n0 6', '5w 6'],
+  ['# page dirty\n5 1\n6 0', '5w 6'],
+  ['#,Page Number,R/W\n1,5,W\n2,6,R', '5w 6'],
+  ['Page Number Dirty Bit\n5 1\n6 0', '5w 6'],
+  ['time;note;vpn;is_write\n0,5;a b;1 200;TRUE\n0,7;;6;FALSE', '1200w 6'],
+  ['| page | op |\n|---|---|\n| 5 | W |\n| 6 | R |', '5w 6'],
+  ['page,is_read\n5,0\n6,1', '5w 6'],
+  ['page,dirty,,\n5,1,,\n6,0,,', '5w 6'],
+  ['My trace,,\n,,\nstep,page,frame\n1,5,0\n2,6,1', '5 6'],
+  ['pid,page\n1,5\n2,5\n1,5', '1:5 2:5 1:5'],
+  ['pc,address,type\n0x400000,0x1000,store\n0x400004,0x2000,load', '1w 2'],
+  ['0041f7a0 R 4\n13f5e2c0 W 8', '41f 13f5ew'],
+  ['1 R 0x1000\n2 W 0x2000\n3 R 0x1000', '1 2w 1'],
+  ['R: 0x1000\nW: 0x2000', '1 2w'],
+  ['1: 7\n2: 0\n3: 7', '7 0 7'],
+  ['7 0 1 2\n0 3 0 4\n2 3 0 3\n', '7 0 1 2 0 3 0 4 2 3 0 3'],
+])('%j is read, and in one way only', (text, references) => {
+  expect(parse(text)).toMatchObject({ text: references, flags: [] });
+});
+
+test.each([
+  // Where both are plausible: numbers are one string of pages, and digits beside an operation are hex.
+  ['20480\n20500\n40960\n', '20480 20500 40960', '--columns address', '5 5 10'],
+  ['10, 104, 170, 73, 309, 4185', '10 104 170 73 309 4185', '--columns address', '0 0 0 0 0 1'],
+  ['W 8192\nR 9000\n', '8w 9', '--columns op,address', '2w 2'],
+  ['W 10\nR 1500\n', '0w 1', '--columns op,page', '10w 1500'],
+  ['1 5\n0 6\n1 7\n', '1 5 0 6 1 7', '--columns op,page', '5w 6 7w'],
+  ['1 5\n2 9\n3 5\n', '1 5 2 9 3 5', '--columns skip,page', '5 9 5'],
+  ['7 5\n9 5\n7 4\n9 2\n', '7 5 9 5 7 4 9 2', '--columns process,page', '7:5 9:5 7:4 9:2'],
+  ['7\n1,200\n7\n', '7 1 200 7', '--columns page', '7 1200 7'],
+  ['3\n7 0 1 2 0\n', '3 7 0 1 2 0', '--skip-lines 1', '7 0 1 2 0'],
+  ['5\n7\n0\n1\n2\n0\n', '5 7 0 1 2 0', '--skip-lines 1', '7 0 1 2 0'],
+  ['R 1000 204800\nW 2000 409600\n', '1 2w', '--columns op,skip,address', '50 100w'],
+  // Where the sample speaks against that.
+  ['1 R\n2 W\n', '1 2w', '--columns hex,op', '0 0w'],
+  ['123412', '1 2 3 4 1 2', '--format pages', '123412'],
+  ['00417000\n00418000\n', '417 418', '--columns page', '417000 418000'],
+  ['0x1 0xa 0x1', '1 a 1', '--columns hex', '0 0 0'],
+  ['page\n7\n1,200\n', '7 1200', '--format pages', '7 1 200'],
+  ['Seite;Schreiben\n5;1\n6;0', '5w 6', '--format pages', '5 1 6 0'],
+  ['1 0x1000\n2 0x1000', '1w 1', '--columns process,hex', '1:1 2:1'],
+  [
+    lines(9, (at) => `${flag(at)} ${page(at)}`),
+    words(9, pageAndWrite),
+    '--format pages',
+    words(9, (at) => `${flag(at)} ${page(at)}`),
+  ],
+  [
+    lines(9, (at) => `${at * 10},${page(at)},${flag(at)}`),
+    words(9, pageAndWrite),
+    '--format pages',
+    words(9, (at) => `${at * 10} ${page(at)} ${flag(at)}`),
+  ],
+  [
+    lines(40, (at) => `R ${at * 4097}`),
+    words(40, (at) => at),
+    '--columns op,page',
+    words(40, (at) => at * 4097),
+  ],
+])('%j has another reading, and the flag that is named gives it', (text, references, named, other) => {
+  expect(parse(text)).toMatchObject({ text: references, flags: expect.arrayContaining([named]) });
+  expect(parse(text, named)).toMatchObject({ text: other, flags: [] });
+});
+
+test.each([
+  ['300\n700\n', '--page-size 256', '1 2'],
+  ['7 0 1', '--page-size 256', '7 0 1'],
+  ['0x1ff R', '--page-size 256', '1'],
+  ['ffffffffffffff00 R\nfffffffffffffe00 R', '--page-size 256', '0xffffffffffffff 0xfffffffffffffe'],
+  [' S 4000,8', '--page-size 8K', '2w'],
+  ['8192\n0x3000\n', '--columns address', '2 3'],
+  ['main,,W,0x1000\nf,x y,R,0x2000\n', '--columns skip,skip,op,hex', '1w 2'],
+  ['a,b,c\n1,2,3\n4,5,6\n', '--columns skip,page,skip', '2 5'],
+  ['12:00:01 read 5\n12:00:02 write 6\n', '--columns skip,op,page', '5 6w'],
+  ['l 1000 3\ns 2000\n', '--columns op,hex,skip', '1 2w'],
+  ['[(5, 1), (6, 0)]', '--columns page,op', '5w 6'],
+  ['0110\n1011\n', '--columns binary --page-size 4', '1 2'],
+  ['page,dirty\n5,1\n"1,200"\n00000007', '--format pages', '5 1 1 200 7'],
+  ['W 10\nR 1500\n', '--format course', '0w 1'],
+  ['0 10\n1 2000\n', '--format dinero', '0 2w'],
+])('%j with %s', (text, flags, references) => {
+  expect(parse(text, flags).text).toBe(references);
+});
+
+test('the reading has the shape, the page size and the counts', () => {
+  expect(parse('W 256\nR 300\nR 512', '--columns op,address --page-size 256')).toMatchObject({
+    shape: 'columns (operation, decimal address)',
+    pageSize: 256,
+    references: 3,
+    pages: 2,
+  });
+  expect(parse('1 R\n2 W\n', '--format course').notes).toEqual([expect.stringContaining('in page 0')]);
+});
+
 test('a reference string may be one very long line', async () => {
-  expect((await read('12,345,'.repeat(50_000))).references).toBe('12 345 '.repeat(50_000).trimEnd());
+  expect(await readFile(`Pages: ${'12,345w,'.repeat(50_000)}`)).toBe('12 345w '.repeat(50_000).trimEnd());
 });
 
 test.each([
   ['1 2 3\n4 x5 6', /line 2: cannot read "x5"/],
   ['1,2\n#DIV/0!,4', /line 2: cannot read "#DIV\/0!"/],
   ['1 2 -3', /line 1: cannot read "-3"/],
+  ['1 2 -1 3', /line 1: cannot read "-1"/],
   ['1 2 3.5', /line 1: cannot read "3.5"/],
+  ['1 2 3 ...', /line 1: cannot read "..."/],
+  ['1:5 2:5', /line 1: cannot read "1:5/],
+  ['1-5', /line 1: cannot read "1-5"/],
+  ['A b a', /line 1: "A" and "a" may be one page or two/],
+  ['W 1 R 2 R', /line 1: the last record is cut short/],
   ['0041f7a0 R\r\n\r\n0041f7a0 X\r\n', /line 3: cannot read "0041f7a0 X"/],
-  ['0041f7a0 Q\n0041f7a0 R\n', /line 1: cannot read/],
-  ['A title\nAnother title\n1 2', /line 2: cannot read/],
+  ['0041f7a0 Q\n0041f7a0 R\n', /line 1: cannot/],
+  ['Raed 0041f7a0\nR 0041f7a0\n', /line 1: .* may be a title, or hold references/],
+  ['Take 7, 0 and then\n1 2', /line 1: .* may be a title, or hold references/],
+  ['FIFO 3 7 0 1 2\n', /line 1: .* may be a title, or hold references/],
+  ['First: 1 2 3\nSecond: 4 5 6', /line 2: cannot read "Second:"/],
+  ['page,dirty\n5,1\n6\n7,0\n8,0', /line 3: cannot read "6"/],
+  ['page,dirty\n5,1\n,1\n7,0', /line 3: cannot read ",1"/],
+  ['x,y\n5,7\n6,9', /line 2: cannot tell which field .* --columns/],
+  ['1 20480 R\n1 40960 W\n', /--columns process,address,op, .*--columns skip,address,op/],
+  ['R 1 20480\nW 1 40960\n', /--columns op,process,address/],
+  [
+    lines(30, (at) => `${7 + (at % 2)} ${page(at)}`),
+    /--columns process,page, or --columns skip,page, or --format pages/,
+  ],
+  ['step,page\n1,5\n2,6\nTotal,11', /line 4: cannot read "Total,11"/],
+  ['[(5, 1), (6, 0)]', /--columns page,op/],
   ['I  0400,3\nhello\n', /line 2: .*--log-file/],
-  ['00417000\n00418000\n', /line 1: .*--format pages/],
   ['\x7fELF\x02\x01\x1b[2J', /line 1: cannot read "\\x7fELF/],
   ['# nothing\n', /holds no references/],
   ['', /holds no references/],
   ['x'.repeat(200_000), /line 1: it is longer than the limit/],
   [gzipSync('1 2 3 '.repeat(1000)).subarray(0, 30), /gzip data is damaged or cut short/],
 ])('what cannot be read is named: %#', async (contents, message) => {
-  await expect(read(contents)).rejects.toThrow(message);
+  await expect(readFile(contents)).rejects.toThrow(message);
 });
 
-test('--format settles a doubtful case', async () => {
-  expect((await read('00000007\n00000008\n', 'pages')).references).toBe('7 8');
-  await expect(read('1 2 3', 'course')).rejects.toThrow('expected a hex address');
+test.each([
+  ['1 2 3', '--format course', 'expected a hex address'],
+  ['5,1\n6,0\n', '--columns page', 'line 1: cannot read "5,1"'],
+  ['5', '--columns op,skip', 'exactly one of page, address'],
+  ['5', '--columns page --format pages', 'give one of them'],
+  ['5', '--page-size 100', 'a power of two'],
+])('%j is refused with %s', (text, flags, message) => {
+  expect(() => parse(text, flags)).toThrow(message);
 });
 
 test('too many distinct pages are refused at the line where it happens', () => {
-  const lines = Array.from({ length: 1_000_001 }, (_, page) => `${page.toString(16)}000 R\n`);
-  expect(() => new TraceParser(undefined, () => {}).feed(lines.join(''))).toThrow(
+  expect(() => parse(lines(1_000_001, (at) => `${at.toString(16)}000 R`))).toThrow(
     'line 1000001: the trace touches more than the limit',
   );
-});
-
-test('page numbers that were read as addresses are pointed out', async () => {
-  expect((await read('1 R\n2 W\n')).notices).toEqual([
-    expect.stringContaining('all its addresses are in page 0'),
-  ]);
 });

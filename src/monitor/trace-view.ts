@@ -1,0 +1,144 @@
+// A trace's grid, from a history alone: live, in the past, or out of a recording.
+
+import { BIT_PRESENT, frameOf, PAGE_DIR_ENTRIES } from '../hardware/paging.js';
+import { Cursor } from '../history/cursor.js';
+import { EventKind } from '../history/events.js';
+import type { History } from '../history/history.js';
+import { Tally } from '../history/records.js';
+import type { State } from '../history/state.js';
+import { Board, type Column } from '../trace/steps/board.js';
+import { NOTE_KEY, Notes } from '../trace/steps/notes.js';
+import { Outcome, type Step, unpackStep } from '../trace/steps/step.js';
+import type { LogLine } from './snapshot.js';
+
+/** The moment just after a reference, or before the first. */
+export interface TraceView {
+  readonly policy: string;
+  readonly frames: number;
+  /** So far. */
+  readonly references: number;
+  readonly faults: number;
+  readonly writeBacks: number;
+  /** Grows when more is known of the pages, so that the screen is drawn again. */
+  readonly notes: number;
+  label(page: number): string;
+  /** The last columns, at most `count`. */
+  columns(count: number): Column[];
+  /** The references to come, as far as they are known, and at most `count`. */
+  ahead(count: number): Pick<Step, 'page' | 'write'>[];
+}
+
+/** Clock's bits are not in the history. They follow from the steps, once its hand has been round. */
+const CLOCK_RUN_UP = 5000;
+
+export class TraceViews {
+  private readonly notes = new Notes();
+  private readonly cursor: Cursor;
+  private kept: { readonly key: string; readonly columns: Column[] } | undefined;
+
+  constructor(private readonly history: History) {
+    this.cursor = new Cursor(history);
+  }
+
+  /** Undefined unless the history is a trace's. */
+  at(event: number): TraceView | undefined {
+    const { history, notes } = this;
+    if (!history.hasReferences || event < history.first) return undefined;
+    const noteCount = notes.update(history.extras.get(NOTE_KEY) ?? []);
+    const last = this.referencesAround(event, -1, 1)[0] ?? event;
+    const { counts, tallies, dataFrames: frames } = this.cursor.stateAt(last);
+    const policy = history.policies.get(tallies[Tally.Call]) ?? '';
+    const references = counts[EventKind.Reference];
+    return {
+      policy,
+      frames,
+      references,
+      faults: counts[EventKind.FirstTouch] + counts[EventKind.SwapIn],
+      writeBacks: counts[EventKind.SwapOut],
+      notes: noteCount,
+      label: (page) => notes.label(page),
+      columns: (count) => {
+        const key = `${last} ${count} ${policy}`;
+        if (this.kept?.key !== key)
+          this.kept = { key, columns: this.columns(last, count, frames, policy === 'clock') };
+        return this.kept.columns;
+      },
+      ahead: (count) => this.ahead(last, references, count),
+    };
+  }
+
+  /** A `Reference` event in words. */
+  describe(event: number): LogLine {
+    this.notes.update(this.history.extras.get(NOTE_KEY) ?? []);
+    const { page, write, outcome } = this.step(event);
+    const label = this.notes.label(page);
+    const name = label === String(page) ? label : `${label} (${page} in the heap)`;
+    const isHit = outcome === Outcome.Hit;
+    return {
+      tone: isHit ? 'quiet' : 'plain',
+      text: `${write ? 'wrote' : 'read'} page ${name}: a ${isHit ? 'hit' : 'fault'}`,
+    };
+  }
+
+  private step(event: number): Step {
+    const { a, b, c } = this.history.event(event);
+    return unpackStep([a, b, c]);
+  }
+
+  /** The nearest `Reference` events of the same replay, from `event` on in one direction. */
+  private referencesAround(event: number, direction: 1 | -1, count: number): number[] {
+    const { history } = this;
+    const found: number[] = [];
+    for (let at = event; found.length < count && at >= history.first && at <= history.last; at += direction) {
+      const { kind } = history.event(at);
+      if (kind === EventKind.Spawn) break;
+      if (kind === EventKind.Reference) found.push(at);
+    }
+    return found;
+  }
+
+  private columns(last: number, count: number, frames: number, isClock: boolean): Column[] {
+    const wanted = count + 1 + (isClock ? CLOCK_RUN_UP : 0);
+    const events = this.referencesAround(last, -1, wanted).reverse();
+    if (events.length === 0) return [];
+    const state = this.cursor.stateAt(events[0]);
+    const references = state.counts[EventKind.Reference];
+    // Unless the trace starts there, the oldest step only says where the others start from.
+    const board = new Board(
+      frames,
+      isClock,
+      references > 1 ? { references, resident: residentIn(state) } : undefined,
+    );
+    const steps = events.slice(references > 1 ? 1 : 0).map((event) => this.step(event));
+    const columns: Column[] = [];
+    for (const [at, step] of steps.entries()) {
+      if (step.frame >= frames || step.fact < 0 || (isClock && step.fact > frames)) return [];
+      board.apply(step);
+      if (at >= steps.length - count) columns.push(board.column());
+    }
+    return columns;
+  }
+
+  private ahead(last: number, references: number, count: number): Pick<Step, 'page' | 'write'>[] {
+    const steps = this.referencesAround(last + 1, 1, count).map((event) => this.step(event));
+    while (steps.length < count) {
+      const reference = this.notes.reference(references + steps.length + 1);
+      if (reference === undefined) break;
+      steps.push(unpackStep([reference, 0, 0]));
+    }
+    return steps;
+  }
+}
+
+/** The grid numbers the frames in the order in which they are in the block. */
+function residentIn(state: State): number[] {
+  const held: [frame: number, page: number][] = [];
+  for (const { directory } of state.processes.values()) {
+    for (const [upper, table] of state.table(directory).entries()) {
+      if (!(table & BIT_PRESENT)) continue;
+      for (const [lower, entry] of state.table(frameOf(table)).entries())
+        if (entry & BIT_PRESENT) held.push([frameOf(entry), upper * PAGE_DIR_ENTRIES + lower]);
+    }
+  }
+  return held.sort(([a], [b]) => a - b).map(([, page]) => page);
+}

@@ -1,0 +1,88 @@
+// A trace replayed as one process on the real kernel, with a cap on the frames that may hold pages.
+
+import { MAX_PAGES, PAGE_SIZE } from '../hardware/paging.js';
+import type { Host, KernelCPU } from '../kernel/cpu.js';
+import type { Journal } from '../kernel/journal/journal.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { Counter, type Machine } from '../kernel/layout.js';
+import { createInit } from '../kernel/lifecycle.js';
+import { createCPU, createMachine, openKernel } from '../kernel/open.js';
+import type { PagerOptions } from '../kernel/swap/pager.js';
+import { auditRun } from '../runtime/summary.js';
+import type { TracePolicyFactory } from './policies/context.js';
+import { Translator } from './policies/translator.js';
+import type { References } from './read/parser.js';
+import type { Counts, Replay } from './replay.js';
+
+export const NEVER_WAITS: Host = {
+  doom: undefined,
+  checkpoint(): void {},
+  beforeEvent(): void {},
+  prepare(): never {
+    throw new Error('a trace starts no processes');
+  },
+};
+
+/** Boots a kernel on the machine, and returns it with the `cpu` of its first process. */
+export type Boot = (machine: Machine, paging: PagerOptions) => { kernel: Kernel; cpu: KernelCPU };
+
+/** For a replay that nobody watches. */
+export function bootUnwatched(journal: Journal): Boot {
+  return (machine, paging) => {
+    const kernel = openKernel(machine, journal, 1, paging);
+    kernel.boot(true);
+    return { kernel, cpu: createCPU(kernel, createInit(kernel, 0), NEVER_WAITS) };
+  };
+}
+
+export class KernelReplay implements Replay {
+  readonly kernel: Kernel;
+  private readonly cpu: KernelCPU;
+  private readonly translator: Translator;
+  private references = 0;
+
+  constructor(name: string, factory: TracePolicyFactory, dataFrames: number, seed: number, boot: Boot) {
+    // The block has room for the kernel and for every table that a heap can have. What is not used costs nothing.
+    const frames = Math.ceil((dataFrames + 1040) * 1.005);
+    const swap = { pages: MAX_PAGES, policy: name, brought: true, seed, dataFrames, fileBacked: true };
+    this.translator = new Translator(factory, dataFrames, seed);
+    const { kernel, cpu } = boot(createMachine(new SharedArrayBuffer(frames * PAGE_SIZE), frames, swap), {
+      // A trace has addresses and no data, so its pages need not be kept anywhere.
+      disk: { read: () => true, write: () => true },
+      policy: (context) => this.translator.forKernel(context),
+    });
+    this.kernel = kernel;
+    this.cpu = cpu;
+  }
+
+  /** `beforeEach` is told where in the batch the next reference is. */
+  play(references: References, beforeEach?: (at: number) => void): void {
+    const { cpu, translator } = this;
+    const pages = references.reduce((most, reference) => Math.max(most, (reference >>> 1) + 1), 0);
+    let fine = pages <= cpu.GetMemLimit() || cpu.SetMemLimit(pages);
+    for (let at = 0; fine && at < references.length; at++) {
+      beforeEach?.(at);
+      const address = (references[at] >>> 1) * PAGE_SIZE;
+      translator.context.reference = references[at];
+      fine = references[at] & 1 ? cpu.WriteInt(address, 1) : cpu.ReadInt(address) !== undefined;
+      if (translator.failure) throw translator.failure;
+      this.references++;
+    }
+    if (!fine) throw new Error('the kernel refused an access of the trace');
+  }
+
+  /** Throws if the kernel's books do not add up. */
+  audit(): void {
+    const { problem } = auditRun(this.kernel);
+    if (problem) throw new Error(problem.message);
+  }
+
+  get counts(): Counts {
+    const { counters } = this.kernel.layout;
+    return {
+      references: this.references,
+      faults: counters[Counter.FirstTouches] + counters[Counter.SwapIns],
+      writeBacks: counters[Counter.SwapOuts],
+    };
+  }
+}

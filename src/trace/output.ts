@@ -1,0 +1,23 @@
+// All that a headless replay prints, in pieces.
+
+import type { Comparison } from './compare.js';
+import { describeResults, type Room } from './report.js';
+import { gridText, stepsJson } from './steps/print.js';
+
+export function* asText({ results, steps, pages }: Comparison, room: Room): Generator<string> {
+  for (const [at, packed] of steps.entries()) yield* gridText(results[at], packed, pages, room.columns);
+  yield describeResults(results, room);
+}
+
+export function* asJson({ results, steps, pages, reading }: Comparison): Generator<string> {
+  const marked = steps.length > 0 ? results.map((result) => ({ ...result, steps: [] })) : results;
+  const [first, ...rest] = JSON.stringify({ results: marked, reading }, null, 2).split(
+    /(?<=^ *"steps": \[)/m,
+  );
+  yield first;
+  for (const [at, text] of rest.entries()) {
+    yield* stepsJson(results[at], steps[at], pages);
+    yield `\n      ${text}`;
+  }
+  yield '\n';
+}

@@ -1,0 +1,52 @@
+// The frames as a policy sees them in a trace: numbered without gaps, whether a kernel stands behind them or not.
+
+import { Header } from '../../kernel/layout.js';
+import type { Policy, PolicyContext } from '../../kernel/swap/policy.js';
+
+/**
+ * The first frame that holds a page. Before it are the kernel's, a directory and a table, as in a real block.
+ * `random` draws among those too, so this number is part of what a seed means.
+ */
+export const FIRST_FRAME = 3;
+
+export interface TraceContext extends PolicyContext {
+  /** How many frames there are for pages. */
+  readonly size: number;
+  /** The reference being served: its page times two, plus one for a write. */
+  readonly reference: number;
+}
+
+/** A victim's frame is always the next to be added, and no other frame is ever removed. */
+export type TracePolicyFactory = (context: TraceContext) => Policy;
+
+export class Context implements TraceContext {
+  readonly header = new Int32Array(Math.max(Header.Data, Header.DataEnd, Header.Policy) + 1);
+  readonly links: Int32Array;
+  readonly firstFrame = 1;
+  reference = 0;
+
+  constructor(
+    readonly size: number,
+    readonly clearReferenced: (frame: number) => boolean,
+  ) {
+    this.links = new Int32Array(2 * (FIRST_FRAME + size));
+    this.header[Header.DataEnd] = FIRST_FRAME;
+  }
+
+  readonly holdsPage = holdsPage;
+
+  /** One more than the last frame that holds a page. */
+  get end(): number {
+    return this.header[Header.DataEnd];
+  }
+
+  /** The next frame that has never held a page. */
+  takeFrame(): number {
+    this.header[Header.Data]++;
+    return this.header[Header.DataEnd]++;
+  }
+}
+
+function holdsPage(frame: number): boolean {
+  return frame >= FIRST_FRAME;
+}

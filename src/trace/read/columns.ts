@@ -1,0 +1,72 @@
+// Tables: records whose fields are known by their place.
+
+import type { Splitter } from './fields.js';
+import { type Alternative, DEFAULT_PAGE_SIZE, type PageName, type Shape } from './shape.js';
+import { isWrite, NOTATIONS, type NotationName } from './values.js';
+
+/** The `key` names the page. `is-read` is a flag of the opposite sense to `op`, which only a header can tell. */
+export type Role = 'key' | 'op' | 'is-read' | 'process' | 'skip';
+
+export interface Table {
+  readonly roles: readonly Role[];
+  readonly notation: NotationName;
+  readonly split: Splitter;
+  /** Records follow each other along the line. */
+  readonly flows?: boolean;
+}
+
+/** A spreadsheet's last row, whose label would pass unseen in a column that is skipped. */
+const TOTAL = /^(?:(?:grand |sub)?totals?|sum|average|mean):?$/i;
+
+const ROLE_NAMES = { op: 'operation', 'is-read': 'read flag', process: 'process', skip: 'skipped' };
+
+function describe({ roles, notation }: Pick<Table, 'roles' | 'notation'>): string {
+  const { name } = NOTATIONS[notation];
+  if (roles.length === 1) return `${name}${name.endsWith('s') ? 'es' : 's'}`;
+  return `columns (${roles.map((role) => (role === 'key' ? name : ROLE_NAMES[role])).join(', ')})`;
+}
+
+export function asAlternative(roles: readonly Role[], notation: NotationName): Alternative {
+  const key = notation === 'hex-page' ? 'hex' : notation === 'letter' ? 'page' : notation;
+  const names = roles.map((role) => (role === 'key' ? key : role === 'is-read' ? 'skip' : role));
+  return {
+    shape: describe({ roles, notation }),
+    flag: `--columns ${names.join(',')}${notation === 'hex-page' ? ' --page-size 1' : ''}`,
+  };
+}
+
+export function tableShape(table: Table, pageSize = DEFAULT_PAGE_SIZE): Shape {
+  const { roles, split, flows } = table;
+  const notation = NOTATIONS[table.notation];
+  const [key, op, isRead, process] = (['key', 'op', 'is-read', 'process'] as const).map((role) =>
+    roles.indexOf(role),
+  );
+  const fewest = roles.findLastIndex((role) => role !== 'skip') + 1;
+  const hex = table.notation.startsWith('hex');
+  const label = (page: PageName): PageName => (hex && typeof page === 'number' ? page.toString(16) : page);
+  let waiting: string[] = [];
+
+  return {
+    name: describe(table),
+    expected: `${describe(table)}; --columns says what each field of a line is`,
+    pageSize: notation.isAddress ? pageSize : undefined,
+    hex,
+    flows,
+    read(line, emit) {
+      const fields = flows ? waiting.concat(split(line)) : split(line);
+      if (flows) waiting = fields.splice(fields.length - (fields.length % roles.length));
+      else if (fields.length < fewest || fields.slice(roles.length).some(Boolean) || TOTAL.test(fields[0]))
+        return line;
+      for (let at = 0; at < (flows ? fields.length : 1); at += roles.length) {
+        const page = notation.read(fields[at + key], pageSize);
+        if (page === undefined) return flows ? fields[at + key] : line;
+        const flag = op < 0 && isRead < 0 ? false : isWrite(fields[at + Math.max(op, isRead)]);
+        if (flag === undefined) return flows ? fields[at + op] : line;
+        emit(process < 0 ? page : `${fields[at + process]}:${label(page)}`, isRead < 0 ? flag : !flag);
+      }
+      return undefined;
+    },
+    unfinished: () =>
+      waiting.length > 0 ? `the last record is cut short after "${waiting.at(-1)}"` : undefined,
+  };
+}

@@ -1,0 +1,63 @@
+// Decides how to read a file from its first lines: by the flags, else by its header, else by its records.
+
+import { TraceError } from '../limits.js';
+import { tableShape } from './columns.js';
+import { quote, share } from './fields.js';
+import { FORMATS } from './formats.js';
+import { givenColumns } from './given-columns.js';
+import type { Header } from './header.js';
+import { inferShape } from './infer/index.js';
+import { chooseNotation, type Undecided } from './infer/sample.js';
+import type { ReadingOptions } from './options.js';
+import { type Body, passPreamble } from './preamble.js';
+import { type Choice, DEFAULT_PAGE_SIZE, type Line } from './shape.js';
+import { isWrite } from './values.js';
+
+/** `sample` includes the comments before its first record, since the last of them may be a header. */
+export function detect(sample: readonly Line[], options: ReadingOptions): Choice & Body {
+  const { format, columns, pageSize, file } = options;
+  const body = passPreamble(sample, options);
+  const { records, notes, header, called } = body;
+  if (records.length === 0) throw new TraceError(['it holds no references', ...notes].join('; '));
+  const lines = records.map(({ text }) => text);
+
+  let choice: Choice | Undecided;
+  if (format) choice = { shape: FORMATS[format](pageSize ?? DEFAULT_PAGE_SIZE), alternatives: [] };
+  else if (columns) choice = { shape: givenColumns(columns, lines, pageSize, header), alternatives: [] };
+  else if (header?.roles.includes('key')) choice = underHeader(header, lines, pageSize);
+  else choice = inferShape({ lines, called, pageSize, isTable: header !== undefined, file });
+  if ('shape' in choice) return { ...choice, ...body };
+
+  const guesses = choice.guesses.map(({ flag }) => flag).join(', or ');
+  throw new TraceError(
+    `line ${records[0].number}: cannot tell which field of ${quote(lines[0])} is the page; ` +
+      `say so with ${guesses || '--columns'}`,
+  );
+}
+
+function underHeader(
+  { roles, called, saysHex, split }: Header,
+  lines: readonly string[],
+  pageSize?: number,
+): Choice {
+  const rows = lines.map(split);
+  const column = (at: number): string[] => rows.map((row) => row[at] ?? '');
+  // Of several columns that might tell a write, the one that does.
+  const flags = [...roles.keys()].filter((at) => roles[at] === 'op' || roles[at] === 'is-read');
+  const flag =
+    flags.find(
+      (at) => roles[at] === 'op' && share(column(at), (field) => isWrite(field) !== undefined) > 0.5,
+    ) ?? flags[0];
+  const table = {
+    roles: roles.map((role, at) => (flags.includes(at) && at !== flag ? 'skip' : role)),
+    split,
+  };
+  const values = column(roles.indexOf('key'));
+  if (saysHex)
+    return {
+      shape: tableShape({ ...table, notation: called === 'page' ? 'hex-page' : 'hex' }, pageSize),
+      alternatives: [],
+    };
+  const usuallyHex = roles.length === 2 && flag !== undefined && share(column(flag), /^[a-z]/i) > 0.5;
+  return chooseNotation(table, values, { called, pageSize, usuallyHex });
+}

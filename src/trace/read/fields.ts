@@ -1,0 +1,67 @@
+// A line as its fields.
+
+import { visible } from '../../text/visible.js';
+
+export type Splitter = (line: string) => string[];
+
+/** Thousands, set off as in any locale but those where 1.200 is also a fraction. */
+export const GROUPED = /^[1-9]\d{0,2}([,'’\s])\d{3}(?:\1\d{3})*$/;
+
+/** Spreadsheets add quotes, and text pasted from a document has odd spaces, which \s covers. */
+export const SEPARATORS = /[\s,;"]+/;
+const NEEDS_TIDYING = /[^\w\s,;]/;
+const QUOTED_THOUSANDS = /"([1-9]\d{0,2}(?:[,\s]\d{3})+)"/g;
+/** `R:1`, `1:w`, `W(1)` and `1(w)`. */
+const ATTACHED_OPERATION = /\b([rw])(?::(?=\w)|\((?=\w+\)))|(?<=\w)[:(/]([rw])\b/gi;
+const PUNCTUATION = /[-=–—]+>|\s[-–—]\s|(?<!\d)['’]|['’](?!\d)|[|()[\]{}<>⟨⟩〈〉“”‘→⇒⟶➔，、；]/g;
+/** Fewer dashes may be a range or a date. */
+const DASHED_CHAIN = /\w+(?:[-–]\w+){3,}/g;
+
+/** Splits at whatever people put between references. Empty fields are lost. */
+export function looseFields(line: string): string[] {
+  const tidy = NEEDS_TIDYING.test(line)
+    ? line
+        .replace(QUOTED_THOUSANDS, (_, digits) => ` ${digits.replace(/\D/g, '')} `)
+        .replace(ATTACHED_OPERATION, '$1$2')
+        .replace(PUNCTUATION, ' ')
+        .replace(DASHED_CHAIN, (chain) => chain.replace(/[-–]/g, ' '))
+        .replace(/(?<!\.)[.。][\s,;"]*$/, '')
+    : line;
+  return tidy.split(SEPARATORS).filter(Boolean);
+}
+
+/** As a single field. */
+export function wholeLine(line: string): string[] {
+  return [line.replace(/^[\s,;"]+|[\s,;"]+$/g, '')];
+}
+
+/** Splits as a spreadsheet does: a cell may be empty, or hold the delimiter within quotes. */
+function cellsBetween(delimiter: string): Splitter {
+  const cell = new RegExp(
+    `(?:^|[${delimiter}])(?: *"((?:[^"]|"")*)" *(?=[${delimiter}]|$)|([^${delimiter}]*))`,
+    'g',
+  );
+  return (line) =>
+    line.includes('"')
+      ? Array.from(` ${line}`.matchAll(cell), ([, quoted, plain]) => (quoted ?? plain).trim())
+      : line.split(delimiter).map((text) => text.trim());
+}
+
+export const DELIMITED: readonly Splitter[] = [...'\t;,|'].map(cellsBetween);
+
+export function share<T>(items: readonly T[], test: RegExp | ((item: T) => boolean)): number {
+  const passes = test instanceof RegExp ? (item: T): boolean => test.test(item as string) : test;
+  return items.filter(passes).length / (items.length || 1);
+}
+
+/** How many fields nearly every row has, if there is such a number. The odd rows are then mistakes. */
+export function commonWidth(rows: readonly (readonly string[])[]): number | undefined {
+  const width = rows.map((row) => row.length).sort((a, b) => a - b)[rows.length >> 1];
+  return share(rows, (row) => row.length === width) >= 0.85 ? width : undefined;
+}
+
+/** For a message. */
+export function quote(text: string): string {
+  const trimmed = text.trim();
+  return `"${visible(trimmed.slice(0, 50), false)}${trimmed.length > 50 ? '...' : ''}"`;
+}

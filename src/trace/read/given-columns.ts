@@ -1,0 +1,59 @@
+// `--columns` says what the fields are. How they are set apart is still for the sample to tell.
+
+import { type Role, tableShape } from './columns.js';
+import { commonWidth, DELIMITED, GROUPED, looseFields, type Splitter, share, wholeLine } from './fields.js';
+import type { Header } from './header.js';
+import { type ColumnName, isKeyColumn } from './options.js';
+import type { Shape } from './shape.js';
+import { detach, stringShape } from './strings.js';
+import { type NotationName, notationsOf } from './values.js';
+
+export function givenColumns(
+  columns: readonly ColumnName[],
+  lines: readonly string[],
+  pageSize?: number,
+  header?: Header,
+): Shape {
+  const key = columns.findIndex(isKeyColumn);
+  const roles = columns.map((name, at) => (at === key ? 'key' : (name as Role)));
+  const count = roles.length;
+  const split = splitterFor(lines, count, key, header);
+  const rows = lines.map(split);
+  const width = commonWidth(rows);
+  // Extra fields in a narrow table are more likely columns that were left out than further records.
+  const flows =
+    !header &&
+    rows.every((row) => row.length % count === 0) &&
+    rows.some((row) => row.length > count) &&
+    (rows.length === 1 || width === undefined || width >= 4 * count);
+
+  const values = rows
+    .flatMap((row) => row.filter((_, at) => at % count === key))
+    .map((field) => detach(field)[0]);
+  const notation =
+    columns[key] === 'page' ? notationsOf(values, { called: 'page' })[0] : (columns[key] as NotationName);
+  const isString = count === 1 && split === looseFields && (flows || width === 1);
+  return isString ? stringShape(notation, pageSize) : tableShape({ roles, notation, split, flows }, pageSize);
+}
+
+function splitterFor(
+  lines: readonly string[],
+  count: number,
+  key: number,
+  header: Header | undefined,
+): Splitter {
+  const isGrouped = (text: string): boolean => GROUPED.test(wholeLine(text)[0]);
+  const isOneValue = (text = ''): boolean => looseFields(text).length === 1 || isGrouped(text);
+  if (count === 1)
+    return !header && lines.length > 1 && lines.every(isOneValue) && lines.some(isGrouped)
+      ? wholeLine
+      : looseFields;
+  const fits = (split: Splitter): boolean => {
+    const rows = lines.map(split);
+    const width = commonWidth(rows) ?? 0;
+    return (
+      width >= count && share(rows, (row) => isOneValue(row[key]) && !row.slice(count).some(Boolean)) > 0.5
+    );
+  };
+  return DELIMITED.find(fits) ?? looseFields;
+}

@@ -1,0 +1,108 @@
+// A header row: which column is what, by its name.
+
+import type { Role } from './columns.js';
+import { commonWidth, DELIMITED, looseFields, type Splitter } from './fields.js';
+
+export interface Header {
+  /** Has no `key` if the names do not tell which column that is. */
+  readonly roles: readonly Role[];
+  readonly called: 'page' | 'address' | undefined;
+  readonly saysHex: boolean;
+  /** For the rows below. */
+  readonly split: Splitter;
+}
+
+/** Words that say nothing of a column by themselves, as in "Virtual Page Number". */
+const FILLER =
+  /\b(?:number|num|no|nr|id|bit|flag|is|virtual|virt|logical|memory|mem|requested|accessed|hex|hexadecimal|dec|decimal)\b/g;
+
+const PAGE =
+  /^(?:v?pages?|pg|vpn|page(?:num(?:ber)?|no|id)|(?:referenced |ref )?page(?: ref(?:erence)?s?| requests?| referenced)?)$/;
+const ADDRESS = /^(?:(?:data |byte )?(?:v|l|mem)?addr(?:ess(?:es)?)?|va|ea)$/;
+/** The key, if nothing has one of the names above. */
+const REFERENCE = /^(?:ref(?:erence)?s?(?: string)?|requests?|blocks?)$/;
+const OPERATION =
+  /^(?:op(?:eration|code)?|(?:op |operation |access |request )?(?:type|mode|kind)|access|action|r ?w|w ?r|read ?(?:or )?write|dirty|modified|writes?|written|store|[dmw])$/;
+const PROCESS = /^(?:pid|proc(?:ess)?|asid)$/;
+const KNOWN_SKIP = /^(?:|i|n|t|index|idx|seq|step|time(?: ?stamp)?|tick|size|offset|value|pc|ip|frame)$/;
+
+function wordsOf(name: string): string {
+  return name
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .replace(/[^\p{L}]+/gu, ' ')
+    .replace(FILLER, ' ')
+    .replace(/ +/g, ' ')
+    .trim();
+}
+
+/** Where only spaces part the names, a filler word belongs to its neighbour. */
+const SPACED: readonly Splitter[] = [
+  (line) => line.trim().split(/\s{2,}/),
+  looseFields,
+  (line) => looseFields(line).filter((word) => wordsOf(word) !== ''),
+];
+
+/** What a line of one name, or a label, calls the values that follow. */
+export function calledBy(text: string): Header['called'] {
+  if (/addr/i.test(text)) return 'address';
+  return PAGE.test(wordsOf(text)) ? 'page' : undefined;
+}
+
+/** Undefined unless the line has a name for each of two or more columns of `rows`. */
+export function readHeader(line: string, rows: readonly string[]): Header | undefined {
+  const isComment = /^\s*#(?!\s*[,;\t|])/.test(line);
+  const text = isComment ? line.replace('#', '') : line;
+  const ways = [
+    ...DELIMITED.flatMap((split) => [
+      [split, split],
+      [(line: string) => split(line).filter(Boolean), looseFields],
+    ]),
+    ...SPACED.map((split) => [split, looseFields]),
+  ];
+  for (const [splitNames, split] of ways) {
+    const names = splitNames(text);
+    if (names.filter(Boolean).length < (names[0] === '' ? 1 : 2) || names.length < 2) continue;
+    if (
+      names.some((name) => /^0x|^\d+$|\s\d+\b.*\s|^\d+\s/i.test(name)) ||
+      !fits(names.length, rows.map(split))
+    )
+      continue;
+    const header = { ...rolesOf(names), split };
+    // A title or a comment may have as many words as the rows have fields, by chance.
+    const allKnown = names.every((name, at) => header.roles[at] !== 'skip' || KNOWN_SKIP.test(wordsOf(name)));
+    const delimited = !SPACED.includes(splitNames);
+    if (isComment ? allKnown && header.roles.includes('key') : delimited || isConvincing(header, allKnown))
+      return header;
+  }
+  return undefined;
+}
+
+/** A table with a damaged row is still a table, and that row an error. */
+function fits(width: number, rows: readonly string[][]): boolean {
+  return commonWidth(rows) === width || rows.filter((row) => row.length === width).length > rows.length / 2;
+}
+
+function isConvincing({ roles }: Pick<Header, 'roles'>, allKnown: boolean): boolean {
+  return roles.includes('key') && (allKnown || roles.some((role) => role !== 'key' && role !== 'skip'));
+}
+
+function rolesOf(names: readonly string[]): Omit<Header, 'split'> {
+  const words = names.map(wordsOf);
+  const only = (pattern: RegExp): number => {
+    const at = words.findIndex((name) => pattern.test(name));
+    return at === words.findLastIndex((name) => pattern.test(name)) ? at : -1;
+  };
+  const keyName = [PAGE, ADDRESS, REFERENCE].find((pattern) => words.some((name) => pattern.test(name)));
+  const key = keyName ? only(keyName) : -1;
+  const roles = words.map((name, at): Role => {
+    if (at === key) return 'key';
+    if (OPERATION.test(name)) return 'op';
+    return PROCESS.test(name) ? 'process' : name === 'read' ? 'is-read' : 'skip';
+  });
+  return {
+    roles,
+    called: keyName === PAGE ? 'page' : keyName === ADDRESS ? 'address' : undefined,
+    saysHex: /hex/i.test(names[key] ?? ''),
+  };
+}

@@ -1,0 +1,103 @@
+// Rows of equally many numbers: a table, or a string that was wrapped.
+
+import { asAlternative, type Role } from '../columns.js';
+import { commonWidth, looseFields, share } from '../fields.js';
+import { FORMATS, reads } from '../formats.js';
+import { type Alternative, type Choice, DEFAULT_PAGE_SIZE } from '../shape.js';
+import { detach } from '../strings.js';
+import { DIGITS, notationsOf } from '../values.js';
+import {
+  CONVINCING_ROWS,
+  type Column,
+  chooseNotation,
+  columnsOf,
+  isClearlyHex,
+  isIndex,
+  ONE_STRING,
+  rolesAt,
+  type Sample,
+  suggest,
+  type Undecided,
+  variety,
+} from './sample.js';
+import { asStringOr } from './string.js';
+
+/** Undefined if nothing speaks for a table. */
+export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
+  const { rows, lines, isTable } = sample;
+  const width = commonWidth(rows) ?? 1;
+  if (width < 2 && !reads(FORMATS.dinero(DEFAULT_PAGE_SIZE), lines[0])) return undefined;
+  const flat = lines.every((line) => reads(FORMATS.pages(DEFAULT_PAGE_SIZE), line)) ? [ONE_STRING] : [];
+  const dinero = asDinero(sample, flat);
+  if (dinero || width < 2 || (rows.length === 1 && !isTable)) return dinero;
+
+  const columns = columnsOf(sample, width);
+  const roles = columns.map((column, at) => roleOf(column, at, width));
+  const keys = [...roles.keys()].filter((at) => roles[at] === 'key');
+  const op = roles.indexOf('op') === roles.lastIndexOf('op') ? roles.indexOf('op') : undefined;
+  const many = rows.length >= CONVINCING_ROWS;
+  const indexed = isIndex(columns[0]) && (many || (rows.length >= 5 && Number(columns[0][0]) <= 1));
+  const pages = rows.flat().map((field) => detach(field)[0]);
+  const mayBeString = !isTable && (share(pages, DIGITS) === 1 || share(pages, /^\p{L}$/u) === 1);
+
+  // Two columns that both rise are a scan, unless the first counts the lines.
+  const isScan =
+    keys.length === 1 &&
+    indexed &&
+    isIndex(columns[keys[0]]) &&
+    Number(columns[0][1]) - Number(columns[0][0]) !== 1;
+  if (keys.length === 1 && op !== undefined && !isScan) {
+    const table = chooseNotation({ roles, split: looseFields }, columns[keys[0]], sample);
+    if (!mayBeString || indexed || (many && variety(columns[keys[0]]) > 2))
+      return { ...table, alternatives: [...table.alternatives, ...flat] };
+    return asStringOr(sample, suggest(columns, roles, sample));
+  }
+
+  // The pages are likeliest in the column with the most values, and then with the longest.
+  const weight = (at: number): number => variety(columns[at]) + columns[at].join('').length / rows.length;
+  const key = keys.toSorted((a, b) => weight(b) - weight(a) || b - a)[0] ?? width - 1;
+  const before = keys.find((at) => at < key);
+  const guesses = [...(before === undefined ? [] : [{ key, op, process: before }]), { key, op }].flatMap(
+    (places) => suggest(columns, rolesAt(columns, places), sample),
+  );
+  const hexColumns = columns.filter(isClearlyHex).length;
+  // The columns of a wrapped string are all alike.
+  const varieties = columns.map(variety);
+  const uneven = many && Math.max(...varieties) > 4 * Math.min(...varieties);
+  const rising = columns.filter(isIndex).length;
+  if (
+    isTable ||
+    (hexColumns > 0 && (width <= 3 || hexColumns < width / 2)) ||
+    (width <= 3 && uneven) ||
+    (many && indexed && rising < width)
+  )
+    return { guesses: [...guesses, ...flat] };
+  const looksTabular = width <= 3 ? rows.length >= 3 : uneven || (rows.length >= 5 && keys.length < width);
+  return flat.length > 0 && looksTabular ? asStringOr(sample, guesses) : undefined;
+}
+
+function roleOf(column: Column, at: number, width: number): Role {
+  if (at === 0 && isIndex(column)) return 'skip';
+  if (share(column, /^(?:[01]|true|false)$/i) < 1) return 'key';
+  // A column of 1s alone is more likely the only process than writes alone.
+  return column.every((field) => field === '1') && (at === 0 || width > 2) ? 'skip' : 'op';
+}
+
+function asDinero(sample: Sample, flat: readonly Alternative[]): Choice | undefined {
+  const shape = FORMATS.dinero(sample.pageSize ?? DEFAULT_PAGE_SIZE);
+  if (share(sample.lines, (line) => reads(shape, line)) < 0.85) return undefined;
+  const [labels, addresses] = columnsOf(sample, 2);
+  if (share(labels, /^[0-2]$/) < 0.7) return undefined;
+  const named = /\.din(?:\.gz)?$/i.test(sample.file ?? '');
+  const [notation, ...others] = notationsOf(addresses, { usuallyHex: true });
+  const long = labels.length > 1 && share(addresses, /^\d{6,}$/) === 1 && notation === 'hex';
+  if (!named && !long && !isClearlyHex(addresses)) return undefined;
+  if (named) return { shape, alternatives: [] };
+
+  const columns = columnsOf(sample, sample.rows[0].length);
+  const alternatives = [
+    ...(labels.includes('0') ? [] : [asAlternative(rolesAt(columns, { process: 0, key: 1 }), 'hex')]),
+    ...others.map((other) => asAlternative(rolesAt(columns, { op: 0, key: 1 }), other)),
+  ];
+  return { shape, alternatives: [...alternatives, ...flat] };
+}

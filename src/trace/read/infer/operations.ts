@@ -1,0 +1,83 @@
+// Records in which a word or a letter is the operation.
+
+import type { Role } from '../columns.js';
+import { looseFields, share } from '../fields.js';
+import { FORMATS, reads } from '../formats.js';
+import { type Choice, DEFAULT_PAGE_SIZE } from '../shape.js';
+import { OPERATION } from '../values.js';
+import {
+  type Column,
+  chooseNotation,
+  columnsOf,
+  isClearlyHex,
+  isIndex,
+  rolesAt,
+  type Sample,
+  suggest,
+  type Undecided,
+} from './sample.js';
+
+export function hasOperations({ rows }: Sample): boolean {
+  const fields = rows.flat();
+  if (share(fields, /^\p{L}$/u) < 1)
+    return (
+      rows[0].length > 1 && rows[0].some((field) => OPERATION.test(field)) && share(fields, OPERATION) > 0.1
+    );
+  // L, S, I and M, and even R and W, are also letters that a book may give to pages.
+  return (
+    fields.length % 2 === 0 &&
+    [0, 1].some((side) => fields.every((field, at) => at % 2 === side || /[rw]/i.test(field)))
+  );
+}
+
+export function withOperations(sample: Sample): Choice | Undecided {
+  const [first] = sample.rows;
+  if (first.length >= 4 && first.filter((field) => OPERATION.test(field)).length >= first.length >> 1)
+    return asPairs(sample);
+
+  const columns = columnsOf(sample, first.length);
+  const scores = columns.map((column) => share(column, OPERATION));
+  const op = scores.indexOf(Math.max(...scores));
+  const course = FORMATS.course(sample.pageSize ?? DEFAULT_PAGE_SIZE);
+  const isCourse = reads(course, sample.lines[0]);
+  const indexed = op > 0 && columns.length > 2 && isIndex(columns[0]);
+  // What follows an address is its size or its value. But this may be a process, with the address after it.
+  const [key, ...later] = [...columns.keys()].filter((at) => at !== op && !(indexed && at === 0));
+  const roles = rolesAt(columns, { op, key });
+  const length = (at: number): number => columns[at].join('').length;
+  const doubtful = later.length > 0 && !isClearlyHex(columns[key]);
+  const rival = doubtful
+    ? later.find((at) => isClearlyHex(columns[at]) || length(at) > length(key))
+    : undefined;
+  const guesses =
+    rival === undefined
+      ? []
+      : [rolesAt(columns, { op, process: key, key: rival }), rolesAt(columns, { op, key: rival })].flatMap(
+          (other) => suggest(columns, other, sample),
+        );
+
+  const { shape, alternatives } = chooseNotation({ roles, split: looseFields }, valuesOf(columns[key]), {
+    ...sample,
+    usuallyHex: true,
+  });
+  const asCourse = isCourse && shape.hex && shape.pageSize !== undefined;
+  const isSmall = columns[key].every((field) => field.length <= 3);
+  if (doubtful && (rival === undefined ? !isCourse : !asCourse || isSmall))
+    return { guesses: [...guesses, ...suggest(columns, roles, sample)] };
+  // That format also takes the two fields in either order from line to line.
+  return { shape: asCourse ? course : shape, alternatives: [...guesses, ...alternatives] };
+}
+
+function valuesOf(column: Column): Column {
+  return column.every(({ length }) => length === 1)
+    ? column
+    : column.filter((field) => !OPERATION.test(field));
+}
+
+/** As in `W 1 R 2 R 3`. */
+function asPairs(sample: Sample): Choice {
+  const operationFirst = sample.rows[0].every((field, at) => at % 2 === 1 || OPERATION.test(field));
+  const roles: Role[] = operationFirst ? ['op', 'key'] : ['key', 'op'];
+  const values = sample.rows.flat().filter((_, at) => roles[at % 2] === 'key');
+  return chooseNotation({ roles, split: looseFields, flows: true }, values, sample);
+}

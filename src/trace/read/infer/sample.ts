@@ -1,0 +1,71 @@
+// A sample of records, and what can be asked of its columns.
+
+import { asAlternative, type Role, type Table, tableShape } from '../columns.js';
+import { share } from '../fields.js';
+import type { Alternative, Choice } from '../shape.js';
+import { type Clues, HEX, notationsOf, plainNumber } from '../values.js';
+
+/** In so many rows of a wrapped string, a column of 0s and 1s or one that counts up is no accident. */
+export const CONVINCING_ROWS = 8;
+export const ONE_STRING: Alternative = { shape: 'one string of page numbers', flag: '--format pages' };
+
+export interface Sample extends Clues {
+  readonly lines: readonly string[];
+  /** The lines' fields. */
+  readonly rows: readonly string[][];
+  /** A header says that these are columns, though not which is which. */
+  readonly isTable?: boolean;
+  readonly file?: string;
+}
+
+/** A table whose columns cannot be told. `guesses` are the likeliest ways to read it. */
+export interface Undecided {
+  readonly guesses: readonly Alternative[];
+}
+
+export type Column = readonly string[];
+
+export function columnsOf({ rows }: Sample, width: number): Column[] {
+  const whole = rows.filter((row) => row.length >= width);
+  return Array.from({ length: width }, (_, at) => whole.map((row) => row[at]));
+}
+
+/** It counts the lines, or in a long sample it may be a time. */
+export function isIndex(column: Column): boolean {
+  const numbers = column.map((field) => Number(plainNumber(field.replace(/[:.]$/, ''))));
+  const steps = numbers.slice(1).map((number, at) => number - numbers[at]);
+  if (column.length >= CONVINCING_ROWS)
+    return steps.every((step) => step >= 0) && share(steps, (step) => step > 0) > 0.5;
+  return steps.length > 0 && steps.every((step) => step === 1) && (numbers[0] <= 1 || column.length > 3);
+}
+
+export function isClearlyHex(column: Column): boolean {
+  return share(column, HEX) > 0.5 && column.some((field) => /^0x|^(?=.*[a-f])[\da-f]{3,}$/i.test(field));
+}
+
+export function variety(column: Column): number {
+  return new Set(column).size;
+}
+
+/** Reads the key column in its likeliest notation, and names the others. */
+export function chooseNotation(table: Omit<Table, 'notation'>, values: Column, clues: Clues): Choice {
+  const [notation, ...others] = notationsOf(values, clues);
+  return {
+    shape: tableShape({ ...table, notation }, clues.pageSize),
+    alternatives: others.map((other) => asAlternative(table.roles, other)),
+  };
+}
+
+/** `places` says where each role stands. The other columns are skipped. */
+export function rolesAt(columns: readonly Column[], places: Partial<Record<Role, number>>): Role[] {
+  const roles = Object.keys(places) as Role[];
+  return columns.map((_, at) => roles.find((role) => places[role] === at) ?? 'skip');
+}
+
+/** A reading to suggest, in each plausible notation. */
+export function suggest(columns: readonly Column[], roles: readonly Role[], clues: Clues): Alternative[] {
+  const [first, ...others] = notationsOf(columns[roles.indexOf('key')], clues);
+  return [first, ...others.filter((other) => other === 'address')].map((notation) =>
+    asAlternative(roles, notation),
+  );
+}

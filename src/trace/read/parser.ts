@@ -1,0 +1,143 @@
+// Text, in pieces of any size, to references. It holds back a sample to decide the shape from, and then streams.
+
+import { TraceError } from '../limits.js';
+import { detect } from './detect.js';
+import { looseFields, quote } from './fields.js';
+import { Lines, tooLong } from './lines.js';
+import type { ReadingOptions } from './options.js';
+import { Pages } from './pages.js';
+import type { Reading } from './reading.js';
+import type { Alternative, Emit, Line, Shape } from './shape.js';
+
+/** A reference is its page times two, plus one for a write. */
+export type References = Int32Array;
+
+const SAMPLE_LINES = 2000;
+const SAMPLE_CHARACTERS = 1 << 17;
+
+export class TraceParser {
+  readonly pages = new Pages();
+  /** Set once it has finished. */
+  reading: Reading | undefined;
+  private readonly lines = new Lines((line, goesOn) => this.onLine(line, goesOn));
+  private sample: Line[] = [];
+  private sampledCharacters = 0;
+  private shape: Shape | undefined;
+  private alternatives: readonly Alternative[] = [];
+  private notes: readonly string[] = [];
+  /** The first records, in which a count may hide. */
+  private opening: readonly Line[] = [];
+  private batch: number[] = [];
+  private references = 0;
+  private lastLine = 0;
+
+  constructor(private readonly options: ReadingOptions) {}
+
+  /** How many references `take` would give. */
+  get waiting(): number {
+    return this.batch.length;
+  }
+
+  feed(text: string): void {
+    this.lines.feed(text);
+  }
+
+  finish(): void {
+    this.lines.finish();
+    const shape = this.shape ?? this.decide();
+    const problem = shape.unfinished?.();
+    if (problem) throw new TraceError(`line ${this.lastLine}: ${problem}`);
+    if (this.references === 0) throw new TraceError('it holds no references');
+    this.reading = this.sumUp(shape);
+  }
+
+  take(): References {
+    const batch = new Int32Array(this.batch);
+    this.batch = [];
+    return batch;
+  }
+
+  private sumUp({ name, pageSize }: Shape): Reading {
+    const { order, names } = this.pages;
+    const notes = [...this.notes];
+    if (pageSize && order.length === 1 && names[0] === 0 && this.references > 1)
+      notes.push('all its addresses are in page 0: see --page-size, or --columns if they are page numbers');
+    if (!pageSize && this.options.pageSize)
+      notes.push('--page-size plays no part, since it has no addresses');
+    return {
+      shape: name,
+      pageSize: pageSize ?? null,
+      references: this.references,
+      pages: order.length,
+      alternatives: [...this.alternatives, ...this.withoutFirstLine()],
+      notes,
+    };
+  }
+
+  private onLine(line: Line, goesOn: boolean): void {
+    if (line.number <= (this.options.skipLines ?? 0)) return;
+    if (!this.shape) this.addToSample(line, goesOn);
+    else if (line.text) this.read(line, this.shape);
+    if (goesOn && !this.shape?.flows) throw tooLong(line.number);
+  }
+
+  private addToSample(line: Line, goesOn: boolean): void {
+    if (!line.text && !line.whole.includes('#')) return;
+    // Of comments in a row only the last can be a header.
+    if (!line.text && this.sample.at(-1)?.text === '') this.sample.pop();
+    this.sample.push(line);
+    this.sampledCharacters += line.text.length;
+    if (goesOn || this.sample.length >= SAMPLE_LINES || this.sampledCharacters >= SAMPLE_CHARACTERS)
+      this.decide();
+  }
+
+  private decide(): Shape {
+    const { shape, alternatives, notes, records, labelled } = detect(this.sample, this.options);
+    Object.assign(this, {
+      shape,
+      alternatives,
+      notes,
+      opening: labelled ? [] : records.slice(0, 4),
+      sample: [],
+    });
+    this.pages.hex = shape.hex;
+    this.pages.keepsSmall = shape.pageSize === undefined;
+    for (const line of records) this.read(line, shape);
+    return shape;
+  }
+
+  private read({ number, text }: Line, shape: Shape): void {
+    this.lastLine = number;
+    let unread: string | undefined;
+    try {
+      unread = shape.read(text, this.emit);
+    } catch (error) {
+      throw error instanceof TraceError ? new TraceError(`line ${number}: ${error.message}`) : error;
+    }
+    if (unread !== undefined)
+      throw new TraceError(`line ${number}: cannot read ${quote(unread)}: expected ${shape.expected}`);
+  }
+
+  private readonly emit: Emit = (page, write) => {
+    this.batch.push(this.pages.numberOf(page) * 2 + (write ? 1 : 0));
+    this.references++;
+  };
+
+  /** Many simulators want the number of frames, or of references, on lines of their own before the string. */
+  private withoutFirstLine(): Alternative[] {
+    if (this.options.format || this.options.skipLines || !this.shape?.flows) return [];
+    const rows = this.opening.map(({ text }) => looseFields(text));
+    const widest = Math.max(...rows.map((row) => row.length));
+    let short = rows.findIndex((row) => row.length > 3 || row.length === widest);
+    let before = 0;
+    for (const [at, row] of rows.slice(0, -1).entries()) {
+      before += row.length;
+      const rest = this.references - before;
+      if (rest >= 5 && row.length <= 3 && row.includes(String(rest))) short = Math.max(short, at + 1);
+    }
+    if (short < 1) return [];
+    const { number } = this.opening[short - 1];
+    const lines = short === 1 ? `line ${number}` : `lines ${this.opening[0].number} to ${number}`;
+    return [{ shape: `a string after counts or settings in ${lines}`, flag: `--skip-lines ${number}` }];
+  }
+}

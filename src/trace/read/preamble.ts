@@ -1,0 +1,97 @@
+// Finds the first record of a file, past its titles, its header and a label.
+
+import { TraceError } from '../limits.js';
+import { looseFields, quote, wholeLine } from './fields.js';
+import { FORMATS, reads, SUPERBLOCK } from './formats.js';
+import { givenColumns } from './given-columns.js';
+import { calledBy, type Header, readHeader } from './header.js';
+import type { ReadingOptions } from './options.js';
+import { DEFAULT_PAGE_SIZE, type Line } from './shape.js';
+import { isRun } from './strings.js';
+import { looksLikeRecord, looksLikeTitle, mayHoldReferences, splitLabel } from './titles.js';
+
+export interface Body {
+  /** The sample from its first record on, less any label. */
+  readonly records: readonly Line[];
+  /** What was passed over. */
+  readonly notes: readonly string[];
+  readonly header?: Header;
+  /** What a label, or a title of a word or two, calls the values. */
+  readonly called?: Header['called'];
+  readonly labelled?: boolean;
+}
+
+const MOST_TITLES = 12;
+/** How many rows a header is compared with. */
+const ROWS_UNDER_HEADER = 50;
+
+/** `sample` includes the comments before its first record, since the last of them may be a header. */
+export function passPreamble(sample: readonly Line[], options: ReadingOptions): Body {
+  const notes: string[] = [];
+  let called: Body['called'];
+  for (const [at, line] of sample.entries()) {
+    const { number, text } = line;
+    const later = sample.slice(at + 1).filter(({ text }) => text);
+    const rows = later.slice(0, ROWS_UNDER_HEADER).map(({ text }) => text);
+    if (text && isRecord(text, rows[0], options)) return { records: [line, ...later], notes, called };
+
+    const labelled = splitLabel(text);
+    if (labelled) {
+      called = calledBy(labelled.label) === 'address' ? 'address' : undefined;
+      return { records: [{ ...line, text: labelled.rest }, ...later], notes, called, labelled: true };
+    }
+    const header = options.format ? undefined : headerIn(line, rows, options);
+    if (header) return { records: later, notes, header };
+    if (!text) continue;
+
+    if (notes.length === MOST_TITLES) throw unreadable(sample.find(({ text }) => text) as Line);
+    if (!looksLikeTitle(text)) {
+      // A record with a mistake in it, which its shape will point out.
+      if (options.format || options.columns || looksLikeRecord(looseFields(text)[0] ?? ''))
+        return { records: [line, ...later], notes, called };
+      throw unreadable(line);
+    }
+    if (mayHoldReferences(text, rows[0] ?? '')) {
+      throw new TraceError(
+        `line ${number}: ${quote(text)} may be a title, or hold references. Put a colon between a label and ` +
+          `its references, say what the fields are with --columns, or pass over the line with --skip-lines ${number}.`,
+      );
+    }
+    called = looseFields(text).length <= 4 && !/\d/.test(text) ? calledBy(text) : undefined;
+    notes.push(`line ${number} is taken as a title: ${quote(text)}`);
+  }
+  return { records: [], notes };
+}
+
+function isRecord(
+  text: string,
+  next: string | undefined,
+  { format, columns, pageSize }: ReadingOptions,
+): boolean {
+  if (format) return reads(FORMATS[format](DEFAULT_PAGE_SIZE), text);
+  // Letters above numbers name columns.
+  if (/^\W*\p{L}(?:\W+\p{L})+\W*$/u.test(text) && /^[\W\d]*\d[\W\d]*$/.test(next ?? '')) return false;
+  if (looksLikeRecord(text) || SUPERBLOCK.test(text) || (next === undefined && isRun(wholeLine(text)[0])))
+    return true;
+  return columns !== undefined && columns.length > 1 && reads(givenColumns(columns, [text], pageSize), text);
+}
+
+function headerIn(
+  { text, whole }: Line,
+  rows: readonly string[],
+  { columns }: ReadingOptions,
+): Header | undefined {
+  // The next line may be the real header, under a title of as many cells.
+  if (rows.length === 0 || !(/\d/.test(rows[0]) || looksLikeRecord(rows[0]))) return undefined;
+  // A # may start a comment, or be part of a name such as "Page #".
+  return [text, whole.replace(/\s#\s+\w.*/, ''), whole]
+    .map((names) => readHeader(names, rows))
+    .find((header) => header && (header.roles.includes('key') || columns || looksLikeRecord(rows[0])));
+}
+
+function unreadable({ number, text }: Line): TraceError {
+  return new TraceError(
+    `line ${number}: cannot read ${quote(text)}: expected page numbers, addresses or a header. ` +
+      'Start a comment with #, or say what the fields are with --columns.',
+  );
+}

@@ -1,0 +1,44 @@
+// What the parts of the reader hand to each other.
+
+/** What a trace calls a page: a number, or text such as `A`, or `2:17` for a process's own page. */
+export type PageName = number | string;
+
+export type Emit = (page: PageName, write: boolean) => void;
+
+export interface Line {
+  /** Counts from 1. The pieces of a very long line share theirs. */
+  readonly number: number;
+  /** Without its comment. */
+  readonly text: string;
+  readonly whole: string;
+}
+
+/** One way to read the lines of a file. */
+export interface Shape {
+  /** Such as "operation, hex address". */
+  readonly name: string;
+  readonly expected: string;
+  /** Undefined where the file names pages, not addresses. */
+  readonly pageSize?: number;
+  /** Its pages are best shown in hex. */
+  readonly hex: boolean;
+  /** Line ends mean nothing in it, so a line may be of any length. */
+  readonly flows?: boolean;
+  /** Returns the text that it cannot read, or undefined if all is well. */
+  read(line: string, emit: Emit): string | undefined;
+  /** What is wrong if the file ends here. */
+  unfinished?(): string | undefined;
+}
+
+/** Another plausible reading of the file, and how to ask for it. */
+export interface Alternative {
+  readonly shape: string;
+  readonly flag: string;
+}
+
+export interface Choice {
+  readonly shape: Shape;
+  readonly alternatives: readonly Alternative[];
+}
+
+export const DEFAULT_PAGE_SIZE = 4096;

@@ -1,0 +1,64 @@
+// Reference strings as books print them: pages one after another, each perhaps with an r or w attached.
+
+import { asAlternative } from './columns.js';
+import { looseFields } from './fields.js';
+import { DEFAULT_PAGE_SIZE, type Shape } from './shape.js';
+import { NOTATIONS, type NotationName } from './values.js';
+
+/** `1w`, `R2` or `Aw`. */
+const ATTACHED = /^(?:(\d\w*|[a-f]\w*\d\w*|\p{L})([rw])|([rw])(\d\w*|[a-f]\w*\d\w*))$/iu;
+/** Programs that read a string often want this after it. */
+const END_MARK = '-1';
+
+/** The page's part of a field, and whether the rest says that it is written. */
+export function detach(field: string): [page: string, write: boolean] {
+  const match = ATTACHED.exec(field);
+  return match ? [match[1] ?? match[4], /w/i.test(match[2] ?? match[3])] : [field, false];
+}
+
+/** The fields that should be references. */
+export function stringFields(line: string): string[] {
+  const fields = looseFields(line);
+  if (fields.at(-2)?.toLowerCase() === 'and') fields.splice(-2, 1);
+  return fields;
+}
+
+export function stringShape(name: NotationName, pageSize = DEFAULT_PAGE_SIZE, split = stringFields): Shape {
+  const notation = NOTATIONS[name];
+  let ended = false;
+  return {
+    name: name === 'page' ? 'a string of page numbers' : `a string of ${asAlternative(['key'], name).shape}`,
+    expected: `a ${notation.name}`,
+    pageSize: notation.isAddress ? pageSize : undefined,
+    hex: name.startsWith('hex'),
+    flows: true,
+    read(line, emit) {
+      for (const field of split(line)) {
+        if (ended) return END_MARK;
+        ended = field === END_MARK;
+        if (ended) continue;
+        const [text, write] = detach(field);
+        const page = notation.read(text, pageSize);
+        if (page === undefined) return field;
+        emit(page, write);
+      }
+      return undefined;
+    },
+  };
+}
+
+/** Whether the only field of a file is a string with nothing between its pages, such as 123412512345. */
+export function isRun(field: string): boolean {
+  return (
+    /^\d{6,}$/.test(field) ||
+    (/^(?:[A-Z]{6,}|[a-z]{6,})$/.test(field) && new Set(field).size <= field.length / 2)
+  );
+}
+
+export function runShape(run: string): Shape {
+  const digits = /^\d/.test(run);
+  return {
+    ...stringShape(digits ? 'page' : 'letter', undefined, (line) => [...looseFields(line).join('')]),
+    name: `a string with one ${digits ? 'digit' : 'letter'} for each page`,
+  };
+}

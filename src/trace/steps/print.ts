@@ -1,0 +1,69 @@
+// `--steps`, as text and as JSON. Both come in pieces, since they may be very long.
+
+import { plural } from '../../text/numbers.js';
+import type { Pages } from '../read/pages.js';
+import type { TraceResult } from '../replay.js';
+import { wrapList } from '../words.js';
+import { type Column, columnsOf } from './board.js';
+import { type Cell, cellsOf, cellWidth, legend, rowHeadings } from './grid.js';
+import { Outcome, type Step, unpackStep } from './step.js';
+
+/** `packed` has three numbers for each. */
+function* stepsOf(packed: readonly number[]): Generator<Step> {
+  for (let at = 0; at < packed.length; at += 3)
+    yield unpackStep([packed[at], packed[at + 1], packed[at + 2]]);
+}
+
+/** The grid, in bands that are at most `width` wide. */
+export function* gridText(
+  { policy, frames }: TraceResult,
+  packed: readonly number[],
+  pages: Pages,
+  width: number,
+): Generator<string> {
+  const label = (page: number): string => pages.label(page);
+  const labelWidth = pages.order.reduce((most, page) => Math.max(most, label(page).length), 1);
+  const style = { label, labelWidth, isClock: policy === 'clock' };
+  // Of the frames that stay empty, a few are enough.
+  const shown = Array.from(
+    { length: Math.min(frames, Math.max(8, pages.order.length)) },
+    (_, frame) => frame,
+  );
+  const headings = rowHeadings(shown);
+  const perBand = Math.max(1, Math.floor((width - headings[0].length) / cellWidth(style)));
+  const count = packed.length / 3;
+  const hasWrites = packed.some((number, at) => at % 3 === 0 && number & 1);
+  const marks = [...legend(style.isClock, hasWrites), ...(pages.hex ? ['pages in hex'] : [])];
+  yield `${wrapList(`${policy}, ${plural(frames, 'frame')}:`, marks, width)}\n`;
+
+  let band: Cell[][] = [];
+  for (const column of columnsOf(stepsOf(packed), frames, policy)) {
+    band.push(cellsOf(column, shown, style));
+    if (band.length < perBand && column.number < count) continue;
+    const rows = headings.map((heading, row) =>
+      (heading + band.map((cells) => cells[row].text).join('')).trimEnd(),
+    );
+    const range =
+      count > perBand ? `references ${column.number - band.length + 1} to ${column.number}\n` : '';
+    yield `${range}${rows.join('\n')}\n\n`;
+    band = [];
+  }
+}
+
+/** The elements of a JSON array, one to a line. */
+export function* stepsJson(
+  { policy, frames }: TraceResult,
+  packed: readonly number[],
+  { names }: Pages,
+): Generator<string> {
+  const asJson = ({ page, write, outcome, victim, resident }: Column): string =>
+    JSON.stringify({
+      page: names[page],
+      write,
+      fault: outcome !== Outcome.Hit,
+      evicted: victim === undefined ? null : names[victim],
+      resident: resident.map((held) => names[held]),
+    });
+  for (const column of columnsOf(stepsOf(packed), frames, policy))
+    yield `${column.number > 1 ? ',' : ''}\n        ${asJson(column)}`;
+}

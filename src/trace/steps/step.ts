@@ -1,0 +1,38 @@
+// What one reference did.
+
+export enum Outcome {
+  Hit,
+  /** A fault that found a free frame. */
+  Load,
+  Evict,
+  /** An eviction of a dirty page. */
+  WriteBack,
+}
+
+/** Three integers, as an event of the history has them. */
+export type PackedStep = readonly [reference: number, place: number, fact: number];
+
+export interface Step {
+  /** The heap's number for it. */
+  readonly page: number;
+  readonly write: boolean;
+  /** Where the page is now, counted from 0. */
+  readonly frame: number;
+  readonly outcome: Outcome;
+  /** After an eviction: see why.ts. */
+  readonly fact: number;
+}
+
+export function packPlace(frame: number, outcome: Outcome): number {
+  return 4 * frame + outcome;
+}
+
+export function unpackStep([reference, place, fact]: PackedStep): Step {
+  return {
+    page: reference >>> 1,
+    write: (reference & 1) === 1,
+    frame: place >>> 2,
+    outcome: place & 3,
+    fact,
+  };
+}
