@@ -78,6 +78,7 @@ export class Monitor {
       system: present.system,
       change: this.shown.latest?.change,
       past: archive.past,
+      trace: archive.traces.at(event ?? history.last),
       history: present.graphs(then?.moment?.elapsed ?? session.elapsed),
       events: archive.events,
       output: archive.output(undefined, unfinished),

@@ -57,6 +57,7 @@ export class Replayer implements Source {
       progress: '',
       interrupted: end?.interrupted ?? !following,
       past: archive.past,
+      trace: archive.traces.at(this.shown),
       replay: { following, complete: end !== undefined, failure },
       history: { used: [], faults: [] },
       events: archive.events,

@@ -5,6 +5,8 @@ import type { Failure } from '../history/blocks.js';
 import type { FrameUse } from '../history/census.js';
 import type { Problem, RunSummary } from '../runtime/summary.js';
 
+import type { TraceView } from './trace-view.js';
+
 export type { FrameUse };
 export type Faults = RunSummary['faults'];
 
@@ -133,6 +135,8 @@ export interface Snapshot {
   /** Absent until the first event. */
   readonly past?: Past;
   readonly replay?: Replay;
+  /** Only for a trace: its grid at the moment on show. */
+  readonly trace?: TraceView;
   readonly title: string;
   readonly phase: Phase;
   readonly elapsed: number;

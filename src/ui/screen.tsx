@@ -1,6 +1,7 @@
 import { Box, Text } from 'ink';
 import type { ReactElement } from 'react';
 import type { Probe } from '../monitor/snapshot.js';
+import type { TraceView } from '../monitor/trace-view.js';
 import { PastContext, type Size } from './draw/pane.js';
 import { ThemeContext } from './draw/theme.js';
 import { EventLine, EventsPane } from './panes/events.js';
@@ -16,6 +17,7 @@ import { ProblemsPane } from './panes/problems.js';
 import { ProcessesPane } from './panes/processes.js';
 import { TimelinePane, TimeStrip } from './panes/timeline.js';
 import { TitleBar } from './panes/title-bar.js';
+import { TraceGridPane } from './panes/trace-grid.js';
 import { TreePane } from './panes/tree.js';
 import { systemBefore } from './state/changes.js';
 import { MINIMUM, type PaneName } from './state/layout.js';
@@ -83,6 +85,8 @@ function NamedPane({ name, size, scene, probe }: { name: PaneName } & Omit<Props
           focused={focus === name}
         />
       );
+    case 'traceGrid':
+      return <TraceGridPane size={size} trace={snapshot.trace as TraceView} />;
     case 'inspector':
       return <Inspector size={size} scene={scene} probe={probe} />;
     case 'help':

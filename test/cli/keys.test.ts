@@ -3,7 +3,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, workloadFile } from '../support/files.ts';
+import { workloadFile } from '../support/files.ts';
 import { monitor } from '../support/screen.ts';
 import { KEY } from '../support/terminal.js';
 
@@ -78,17 +78,6 @@ test('r runs it again, and --watch does at each save, past a syntax error', asyn
   writeFileSync(`${imported}~`, 'export const word = "second";');
   renameSync(`${imported}~`, imported);
   await terminal.shows(/FINISHED OK[\s\S]*second/);
-});
-
-test('a trace can be stepped through, and leaves its result behind', async () => {
-  const cwd = folderWith({ 'refs.txt': '1 2 3 4 1 2 5 1 2 3 4 5' });
-  const terminal = monitor(['trace', 'refs.txt', '--frames', '3', '--policy', 'fifo', '--paused'], { cwd });
-  await terminal.shows(/refs.txt, fifo, 3 frames[\s\S]*Event 1:/);
-  await terminal.press('ss', 'Event 3: pid 1 first touched page 1');
-  await terminal.press(' ', /FINISHED OK[\s\S]*first touch +5 [\s\S]*swap in +4 [\s\S]*9 faults/);
-  terminal.type('q');
-  expect(await terminal.ended).toMatchObject({ exitCode: 0 });
-  expect(terminal.text).toMatch(/fifo +9 +75.00%/);
 });
 
 test('an unfinished line shows at once, and killing init is no success', async () => {

@@ -6,6 +6,7 @@ import { describeEvent } from '../event-text.js';
 import { readFrameMap } from '../frame-map.js';
 import { readInspection } from '../inspection.js';
 import type { Log, LogLine, Past, Probe, Snapshot } from '../snapshot.js';
+import { TraceViews } from '../trace-view.js';
 import { type Player, Playhead } from './playhead.js';
 import { Scenes } from './scene.js';
 import { readStory } from './story.js';
@@ -17,6 +18,7 @@ export function outputLine({ stderr, text }: { stderr: boolean; text: string }):
 export class Archive {
   readonly playhead: Playhead;
   readonly scenes: Scenes;
+  readonly traces: TraceViews;
 
   constructor(
     readonly history: History,
@@ -24,6 +26,7 @@ export class Archive {
   ) {
     this.playhead = new Playhead(history, player);
     this.scenes = new Scenes(history);
+    this.traces = new TraceViews(history);
   }
 
   get past(): Past | undefined {
@@ -33,10 +36,12 @@ export class Archive {
 
   get events(): Log {
     const { history } = this;
-    const line = (number: number): LogLine =>
-      number < history.first - 1
-        ? GONE
-        : describeEvent(history.event(number + 1), (entry) => history.nameOf(entry));
+    const line = (number: number): LogLine => {
+      if (number < history.first - 1) return GONE;
+      const event = history.event(number + 1);
+      if (event.kind === EventKind.Reference) return this.traces.describe(number + 1);
+      return describeEvent(event, (entry) => history.nameOf(entry));
+    };
     return { first: history.first - 1, end: history.last, line };
   }
 

@@ -52,11 +52,12 @@ export class Playhead {
     return this.goTo(wanted >= last ? 'now' : moves ? Math.max(wanted, first) : wanted);
   }
 
-  /** Goes to the first thing that went wrong, or else to the peak, unless that is gone. */
+  /** Goes to the first thing that went wrong, or else to the peak, unless that is gone. A trace has no peak to speak of. */
   rest(): void {
     const { first, peak } = this.history;
     const troubles = this.troubles().map(({ event }) => event);
-    const event = troubles.length > 0 ? Math.min(...troubles) : peak.event;
+    const calm = this.history.hasReferences ? this.referenceUpTo(this.history.last) : peak.event;
+    const event = troubles.length > 0 ? Math.min(...troubles) : calm;
     this.goTo(event >= first ? event : 'now');
   }
 
@@ -102,12 +103,21 @@ export class Playhead {
     return all.filter(({ event }) => event > 0);
   }
 
+  /** The event that the grid shows at `event`. */
+  private referenceUpTo(event: number): number {
+    const { history } = this;
+    let at = event;
+    while (at > history.first && history.event(at).kind !== EventKind.Reference) at--;
+    return at;
+  }
+
   /** A step is an event, and in a trace a reference with all the events that it caused. */
   private stepsAway(steps: number): number {
     const { history } = this;
     let event = this.event ?? history.last;
     if (!history.hasReferences) return event + steps;
     const direction = Math.sign(steps);
+    if (direction < 0) event = this.referenceUpTo(event);
     for (let left = Math.abs(steps); left > 0; ) {
       event += direction;
       if (event <= history.first || event >= history.last) break;

@@ -27,6 +27,7 @@ export interface Scene extends Still {
 
 /** The page that an event concerns, if it is one page. */
 export function pageOf({ kind, a, b }: KernelEvent): number | undefined {
+  if (kind === EventKind.Reference) return (a >>> 1) % MAX_PAGES;
   const page = PAGE_EVENTS.has(kind)
     ? a
     : kind === EventKind.Step

@@ -3,6 +3,7 @@
 import type { Snapshot } from '../../monitor/snapshot.js';
 import type { Size } from '../draw/pane.js';
 import type { Theme } from '../draw/theme.js';
+import { traceGridHeight } from '../panes/trace-grid.js';
 import { fromHistory } from './changes.js';
 import { logWindow, problemLog, problemsOf } from './log-window.js';
 import type { View } from './view-state.js';
@@ -23,6 +24,7 @@ export type PaneName =
   | 'timeline'
   | 'timeStrip'
   | 'eventLine'
+  | 'traceGrid'
   | 'inspector'
   | 'help';
 
@@ -111,6 +113,14 @@ function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme
       [REST, ['map', REST]],
       [Math.max(5, height >> 2), ...graphs(half, REST)],
       [Math.max(6, height >> 2), ['processes', REST]],
+    ];
+  }
+
+  // The kernel's events number pages and frames otherwise than the grid does, so they keep to their own view.
+  if (snapshot.trace) {
+    return [
+      [Math.min(traceGridHeight(snapshot.trace), height - 6), ['traceGrid', REST]],
+      [REST, [problemRows ? 'problems' : 'output', REST]],
     ];
   }
 
