@@ -1,0 +1,109 @@
+// What it means that a driver could not go on.
+
+import { constants } from 'node:os';
+import { hex, plural } from '../text/numbers.js';
+import type { Finding } from './faults.js';
+import type { CheckedKernel } from './kernel.js';
+import type { Breakdown, Link, Message } from './link.js';
+import type { Model } from './model.js';
+import { Mishap, MOST_FAULTS, MOST_THREADS } from './protocol.js';
+import { earlyReturn } from './stage.js';
+
+const SIGNALS: Record<string, string> = {
+  SIGSEGV: 'a segmentation fault',
+  SIGBUS: 'a bus error',
+  SIGFPE: 'a division by zero',
+  SIGILL: 'an illegal instruction, as where a function with a result does not return one',
+  SIGABRT: 'an abort: a failed assert, an uncaught exception or a bad free',
+};
+
+function signalText(signal: string | undefined): string {
+  return SIGNALS[signal ?? ''] ?? `the signal ${signal}`;
+}
+
+export async function explain(
+  { how }: Breakdown,
+  kernel: CheckedKernel,
+  link: Link,
+  model: Model,
+): Promise<Finding> {
+  switch (how.type) {
+    case 'mishap': {
+      const text = how.message.bytes.subarray(12).toString();
+      return { ...mishap(how.message, text, model), places: await kernel.locate(text, link) };
+    }
+    case 'memory':
+      return {
+        rule: 'runaway',
+        message: 'the kernel eats memory',
+        found: `it was stopped at ${how.mib} MiB`,
+      };
+    case 'silent':
+      return { rule: 'returns', message: 'the whole program has stopped answering' };
+    case 'exit': {
+      const found = how.signal ? signalText(how.signal) : `it exited with status ${how.status}`;
+      return { rule: 'crash', message: 'the kernel ends the whole program', found };
+    }
+  }
+}
+
+function mishap({ words: [cause, a, b], process }: Message, text: string, model: Model): Finding {
+  const name = model.processes.find(({ seat }) => seat === process)?.name ?? 'the kernel';
+  switch (cause as Mishap) {
+    case Mishap.Crash: {
+      if (a === 0) return { rule: 'crash', message: 'the kernel throws', found: text.split(/\n\s+at /)[0] };
+      const signal = Object.entries(constants.signals).find(([, number]) => number === a)?.[0];
+      const through = signal === 'SIGSEGV' && b ? ', through a null pointer' : '';
+      return { rule: 'crash', message: 'the kernel crashes', found: signalText(signal) + through };
+    }
+    case Mishap.OutsideBlock:
+      return {
+        rule: 'block',
+        message: 'the kernel touches memory outside the block',
+        expected: `an offset from 0 to ${hex(model.frames * 4096 - 1)}`,
+        found: b
+          ? `${plural(a, 'byte')} before the block`
+          : `offset ${hex(model.frames * 4096 + a)}, which would be frame ${model.frames + Math.floor(a / 4096)}`,
+      };
+    case Mishap.AfterReturn:
+      if (model.living.length > 0) return earlyReturn(model.living[0]);
+      return {
+        rule: 'waits',
+        message: 'the kernel uses a block after its MemMgr call has returned',
+        expected: 'no access: the block belongs to the caller again',
+      };
+    case Mishap.FaultLoop:
+      return {
+        rule: 'handler',
+        message: `${name}'s ${b ? 'write to' : 'read of'} ${hex(a)} faults for ever`,
+        expected: 'the handler mends the entries at both levels, or returns false',
+        found: `it returned true ${MOST_FAULTS} times, and the access still faults`,
+        mark: markAt(model, process, a),
+      };
+    case Mishap.WalkedOutside:
+      return {
+        rule: 'outside',
+        message: `${name}'s access to ${hex(a)} leads outside the block`,
+        expected: `a frame below ${model.frames}, counted from the mem that MemMgr was given`,
+        found: `the root or entry ${hex(b)}`,
+        mark: markAt(model, process, a),
+      };
+    case Mishap.TooManyThreads:
+      return {
+        rule: 'runaway',
+        message: 'the kernel starts threads without end',
+        found: `it was stopped at ${MOST_THREADS} threads, with ${plural(model.living.length, 'process', 'processes')}`,
+      };
+    default:
+      return {
+        rule: 'start',
+        message: 'an entry point gets the wrong arguments, or runs twice',
+        expected: 'one call of entryPoint(cpu, processArg) for each process',
+      };
+  }
+}
+
+function markAt(model: Model, seat: number, address: number): Finding['mark'] {
+  const process = model.processes.find((one) => one.seat === seat);
+  return process && { pid: process.pid, page: address >>> 12, level: 'table' };
+}

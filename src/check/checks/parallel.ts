@@ -1,0 +1,227 @@
+// Checks for races. Each has a short program for the thread sanitizer, which sees a missing lock even when
+// the calls take turns, and rounds in which they really overlap, for what is locked but not atomic.
+
+import {
+  type Act,
+  conserve,
+  dot,
+  exhaust,
+  exit,
+  fill,
+  fork,
+  init,
+  type Program,
+  program,
+  repeat,
+  resize,
+  type Step,
+  spawn,
+  together,
+  verify,
+  write,
+} from '../program.js';
+import type { Check } from './check.js';
+
+const watched = (...steps: Step[]): Program => ({
+  ...program(1024, ...steps),
+  sanitized: true,
+  unfinished: true,
+});
+const both = (act: (who: string) => Act): Step => together(act(init), act('a'));
+
+export const PARALLEL: readonly Check[] = [
+  {
+    name: 'parallel-resizes',
+    level: 'basic',
+    needs: ['shrink-then-grow', 'tables-on-used-frames'],
+    programs: () => [
+      watched(
+        spawn(init, 'a'),
+        resize(init, 3),
+        resize('a', 3),
+        fill('a'),
+        resize(init, 1),
+        resize('a', 0),
+        resize(init, 4),
+        fill(init),
+        resize('a', 2),
+        verify('a'),
+        verify(init),
+      ),
+      program(
+        4096,
+        spawn(init, 'a'),
+        repeat(
+          60,
+          both((who) => resize(who, 1500)),
+          together(resize(init, 0), resize('a', 1700)),
+          together(resize(init, 1100), resize('a', 3)),
+          both((who) => resize(who, 0)),
+        ),
+      ),
+    ],
+  },
+  {
+    name: 'parallel-last-frames',
+    level: 'basic',
+    needs: ['parallel-resizes', 'no-frame-for-a-table'],
+    programs: () => [
+      watched(
+        spawn(init, 'a'),
+        resize(init, 600),
+        resize('a', 600),
+        resize(init, 0),
+        resize('a', 600),
+        resize(init, 600),
+      ),
+      program(
+        2048,
+        spawn(init, 'a'),
+        repeat(
+          60,
+          both((who) => resize(who, 1200)),
+          both((who) => resize(who, 0)),
+        ),
+      ),
+      program(
+        1024,
+        spawn(init, 'a'),
+        spawn(init, 'hog'),
+        exhaust('hog', 3),
+        repeat(
+          60,
+          both((who) => resize(who, 2)),
+          both((who) => resize(who, 0)),
+        ),
+      ),
+    ],
+  },
+  {
+    name: 'parallel-starts-and-exits',
+    level: 'basic',
+    needs: ['parallel-resizes'],
+    programs: () => [
+      watched(
+        spawn(init, 'a'),
+        spawn(init, 'b'),
+        spawn('a', 'c'),
+        resize('b', 2),
+        resize('c', 2),
+        exit('b'),
+        resize(init, 2),
+        spawn(init, 'd'),
+        exit('c'),
+        spawn('a', 'e'),
+        exit('d'),
+        exit('e'),
+        resize('a', 1),
+      ),
+      // Fewer than 64 in all, so that the reuse of slots plays no part.
+      ...[0, 1].map(() =>
+        program(
+          4096,
+          spawn(init, 'a'),
+          repeat(
+            25,
+            both((who) => spawn(who, `${who}'s`)),
+            both((who) => resize(`${who}'s`, 60)),
+            both((who) => exit(`${who}'s`)),
+          ),
+        ),
+      ),
+    ],
+  },
+  {
+    name: 'parallel-last-exit',
+    level: 'basic',
+    needs: ['parallel-starts-and-exits', 'waits-for-unstarted-child'],
+    programs: () => [
+      {
+        ...watched(
+          spawn(init, 'a'),
+          resize('a', 2),
+          resize(init, 2),
+          exit(init),
+          spawn('a', 'b'),
+          resize('b', 2),
+          exit('a'),
+          exit('b'),
+        ),
+        unfinished: false,
+      },
+      { ...watched(spawn(init, 'a'), resize('a', 2), exit('a'), exit(init)), unfinished: false },
+      ...[0, 300, 600].map((pages) =>
+        program(
+          2048,
+          spawn(init, 'a'),
+          spawn(init, 'b'),
+          resize('a', 600),
+          resize('b', pages),
+          together(exit(init), exit('a'), exit('b')),
+        ),
+      ),
+    ],
+  },
+  {
+    name: 'parallel-writes',
+    level: 'copy',
+    needs: ['parallel-starts-and-exits', 'resize-after-fork', 'fork-of-a-fork'],
+    programs: () => [
+      watched(
+        resize(init, 4),
+        fill(init),
+        fork(init, 'a'),
+        write('a', 0),
+        write(init, 0),
+        write(init, 1),
+        write('a', 1),
+        fork('a', 'b'),
+        fork(init, 'c'),
+        write('b', 2),
+        resize('a', 1),
+        write('c', 3),
+        exit('b'),
+        write(init, 2),
+        exit('c'),
+        write(init, 3),
+        write('a', 0),
+      ),
+      program(
+        2048,
+        resize(init, 40),
+        fill(init),
+        repeat(
+          20,
+          fork(init, 'a'),
+          both((who) => dot(who)),
+          verify('a'),
+          verify(init),
+          together(fork(init, 'b'), exit('a')),
+          together(dot(init), exit('b')),
+        ),
+      ),
+    ],
+  },
+  {
+    name: 'parallel-forks-free-all',
+    level: 'copy',
+    needs: ['parallel-writes', 'fork-frees-all'],
+    programs: () => [
+      program(
+        4096,
+        conserve(
+          resize(init, 100),
+          repeat(
+            2,
+            fork(init, 'a'),
+            both((who) => fork(who, `${who}'s`)),
+            both((who) => dot(who)),
+            both((who) => exit(`${who}'s`)),
+            together(dot(init), exit('a')),
+          ),
+          resize(init, 0),
+        ),
+      ),
+    ],
+  },
+];

@@ -1,0 +1,166 @@
+// A C++ solution, compiled with the driver. Each program gets a process of its own.
+
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { decodeText, detectEncoding } from '../../text/decode.js';
+import { type Finding, type Place, stackOf } from '../faults.js';
+import { type CheckedKernel, CompileError } from '../kernel.js';
+import { kitFile } from '../kit.js';
+import { Link } from '../link.js';
+import type { Program } from '../program.js';
+import type { Scratch } from '../scratch.js';
+import { findingOf, sanitizerOptions } from './sanitizer-report.js';
+import type { Sanitizer, Toolchain } from './toolchain.js';
+
+const ERROR_LINES = 40;
+
+export class CppKernel implements CheckedKernel {
+  staticKib = 0;
+  readonly notes: string[] = [];
+  private readonly folder: string;
+  private readonly path: string;
+  private plain = '';
+  private sanitized: Promise<string | undefined> = Promise.resolve(undefined);
+  private readonly programs = new WeakMap<Link, string>();
+  /** By program and address, as addr2line prints them. */
+  private readonly lines = new Map<string, string>();
+
+  private constructor(
+    private readonly file: string,
+    private readonly scratch: Scratch,
+    private readonly tools: Toolchain,
+  ) {
+    this.path = resolve(file);
+    this.folder = mkdtempSync(join(scratch.folder, 'cpp-'));
+  }
+
+  /** Rejects with a `CompileError`. */
+  static async compile(file: string, scratch: Scratch, tools: Toolchain): Promise<CppKernel> {
+    const kernel = new CppKernel(file, scratch, tools);
+    await kernel.prepare();
+    return kernel;
+  }
+
+  async canSanitize(): Promise<boolean> {
+    return (await this.sanitized) !== undefined;
+  }
+
+  async open({ sanitized }: Program): Promise<Link> {
+    const program = (sanitized && (await this.sanitized)) || this.plain;
+    const link = new Link(this.scratch, {
+      command: [...this.tools.runner, program],
+      folder: join(this.folder, 'run'),
+      env: sanitizerOptions(!this.tools.hasAddr2line),
+    });
+    this.programs.set(link, program);
+    return link;
+  }
+
+  release(link: Link): Promise<void> {
+    return link.close();
+  }
+
+  async locate(stack: string, link: Link): Promise<Place[]> {
+    const program = this.programs.get(link) as string;
+    const frames = /\((?:[^()\n]*\/)?kernel(?:-\w+)?\+(0x[\da-f]+)\)/g;
+    const unknown = [...new Set(Array.from(stack.matchAll(frames), ([, address]) => address))].filter(
+      (address) => !this.lines.has(program + address),
+    );
+    if (unknown.length > 0 && this.tools.hasAddr2line) {
+      const answers = (await this.scratch.run(['addr2line', '-e', program, ...unknown])).output.split('\n');
+      const lines = answers.filter((answer) => !answer.startsWith('addr2line:'));
+      for (const [index, address] of unknown.entries()) this.lines.set(program + address, lines[index] ?? '');
+    }
+    const named = stack.replace(frames, (_, address) => this.lines.get(program + address) ?? '');
+    const [, ...after] = named.split(`${this.path}:`);
+    return stackOf(after.map((rest) => ({ file: this.file, line: Number.parseInt(rest, 10) })));
+  }
+
+  async sanitizerFinding(link: Link): Promise<Finding | undefined> {
+    const report = join(this.folder, 'run', `report.${link.child.pid}`);
+    if (!existsSync(report)) return undefined;
+    const text = readFileSync(report, 'utf8');
+    rmSync(report);
+    return findingOf(text, (stack) => this.locate(stack, link));
+  }
+
+  async close(): Promise<void> {
+    await this.sanitized;
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private async prepare(): Promise<void> {
+    const { folder, tools } = this;
+    mkdirSync(join(folder, 'run'));
+    // A copy, so that "common.h" is ours even where the exercise's own lies beside the solution.
+    const bytes = readFileSync(this.file);
+    const isWide = detectEncoding(bytes) !== 'utf-8' || bytes[0] === 0xef;
+    const heading = Buffer.from(`#line 1 "${this.path.replace(/["\\]/g, '\\$&')}"\n`);
+    writeFileSync(
+      join(folder, 'solution.cpp'),
+      Buffer.concat([heading, isWide ? Buffer.from(decodeText(bytes)) : bytes]),
+    );
+    for (const name of ['common.h', 'prelude.h'] as const) copyFileSync(kitFile(name), join(folder, name));
+
+    const address = await tools.supports('address');
+    if (!address)
+      this.notes.push('The address sanitizer does not work here, so a bad pointer shows only if it crashes.');
+    this.plain = await this.build(address ? 'address' : undefined);
+    this.sanitized = this.buildSanitized();
+    const sizes = await this.scratch.run(['size', `${this.plain}.o`]);
+    const [, data, bss] = /bss.*\n\s*\d+\s+(\d+)\s+(\d+)/.exec(sizes.output) ?? [0, 0, 0];
+    this.staticKib = (Number(data) + Number(bss)) / 1024;
+  }
+
+  /** It compiles while the first checks run. */
+  private async buildSanitized(): Promise<string | undefined> {
+    const build = async (): Promise<string | false> =>
+      (await this.tools.supports('thread')) && this.build('thread');
+    const program = await build().catch(() => false as const);
+    if (!program)
+      this.notes.push('The thread sanitizer does not work here, so a race shows only if it does harm.');
+    return program || undefined;
+  }
+
+  /** Without optimisation, lines are exact, and a thread function that lacks its `return` works as its author saw it work. */
+  private async build(sanitizer: Sanitizer | undefined): Promise<string> {
+    const { folder, tools } = this;
+    const program = join(folder, `kernel-${sanitizer ?? 'plain'}`);
+    const unit = [
+      '-D__PROGTEST__',
+      '-include',
+      join(folder, 'prelude.h'),
+      '-iquote',
+      dirname(this.path),
+      join(folder, 'solution.cpp'),
+    ];
+    const [driver, compiled] = await Promise.all([
+      tools.driver(sanitizer),
+      tools.compile(['-O0', '-c', ...unit, '-o', `${program}.o`], sanitizer),
+    ]);
+    const { status, output } =
+      compiled.status === 0
+        ? await tools.compile(['-pie', driver, `${program}.o`, '-ldl', '-o', program], sanitizer)
+        : compiled;
+    if (status === 0) return program;
+    if (/undefined.*\bMemMgr\(|"MemMgr\(/i.test(output))
+      throw new CompileError(
+        `${this.file} does not define void MemMgr(void *, uint32_t, void *, void (*)(CCPU *, void *))`,
+      );
+    if (/(multiple definition of|duplicate symbol).{1,4}main\b/.test(output))
+      throw new CompileError(`${this.file} defines main. Put that between #ifndef __PROGTEST__ and #endif.`);
+    const lines = output.replaceAll(this.path, this.file).replaceAll(`${folder}/`, '').trimEnd().split('\n');
+    const more = lines.length > ERROR_LINES ? [`... and ${lines.length - ERROR_LINES} more lines`] : [];
+    throw new CompileError(
+      [...lines.slice(0, ERROR_LINES), ...more].join('\n') || 'the compiler was stopped at its limits',
+    );
+  }
+}

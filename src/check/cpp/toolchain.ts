@@ -1,0 +1,105 @@
+// The system's C++ compiler, and what it can do on this host.
+
+import { existsSync, writeFileSync } from 'node:fs';
+import { machine } from 'node:os';
+import { join, resolve } from 'node:path';
+import { kitFile } from '../kit.js';
+import type { Outcome, Scratch } from '../scratch.js';
+
+export type Sanitizer = 'address' | 'thread';
+
+/** Seconds of CPU time and KiB of memory, for a file that includes /dev/zero or recurses without end. */
+const BOUNDED = ['sh', '-c', 'ulimit -t 40; ulimit -v 3000000 2>/dev/null; exec "$@"', 'sh'];
+const COMMON = ['-g', '-w', '-pthread', '-fPIE', '-fno-omit-frame-pointer'];
+const PROBE = `#include <pthread.h>
+#include <semaphore.h>
+#include <sys/mman.h>
+int main() {
+  pthread_t thread;
+  return pthread_create(&thread, nullptr, [](void *) -> void * { return new int; }, nullptr) || pthread_join(thread, nullptr);
+}
+`;
+
+/** No C++ can be compiled here. */
+export class NoCompiler extends Error {}
+
+export class Toolchain {
+  /** Goes before a program. Sanitizers fail at random where addresses are randomised too widely. */
+  runner: readonly string[] = [];
+  hasAddr2line = false;
+  private standard = '-std=c++20';
+  private readonly compiler: readonly string[];
+  private readonly verdicts = new Map<Sanitizer, Promise<boolean>>();
+  private readonly drivers = new Map<string, Promise<string>>();
+
+  private constructor(private readonly scratch: Scratch) {
+    const named = process.env.CXX?.trim() || 'c++';
+    const [command, ...flags] = existsSync(named) ? [named] : named.split(/\s+/);
+    this.compiler = [command.includes('/') ? resolve(command) : command, ...flags];
+  }
+
+  static async find(scratch: Scratch): Promise<Toolchain> {
+    const advice = 'Install g++ or clang++, or name a compiler in CXX. A kernel in TypeScript needs none.';
+    if (process.platform === 'win32')
+      throw new NoCompiler(
+        'a C++ solution needs POSIX threads: run memtop in WSL. A kernel in TypeScript needs none.',
+      );
+    const tools = new Toolchain(scratch);
+    const fixed = ['setarch', machine(), '-R'];
+    const works = async (...command: string[]): Promise<boolean> => (await scratch.run(command)).status === 0;
+    writeFileSync(join(scratch.folder, 'probe.cpp'), PROBE);
+    const parse = (): Promise<Outcome> => tools.compile(['-fsyntax-only', 'probe.cpp']);
+    const [parsed, canFix, hasAddr2line] = await Promise.all([
+      parse(),
+      works(...fixed, 'true'),
+      works('addr2line', '-v'),
+    ]);
+    if (parsed.status !== 0) {
+      // What compilers from before 2020 call it.
+      tools.standard = '-std=c++2a';
+      if ((await parse()).status !== 0) {
+        const why =
+          parsed.status === 127
+            ? 'was not found'
+            : `does not work (${parsed.output.trim().split('\n')[0] || 'it says nothing'})`;
+        throw new NoCompiler(`the C++ compiler "${tools.compiler.join(' ')}" ${why}. ${advice}`);
+      }
+    }
+    return Object.assign(tools, { runner: canFix ? fixed : [], hasAddr2line });
+  }
+
+  compile(args: readonly string[], sanitizer?: Sanitizer): Promise<Outcome> {
+    const flags = [this.standard, ...COMMON, ...(sanitizer ? [`-fsanitize=${sanitizer}`] : [])];
+    // In English, so that the linker's complaints can be told apart.
+    return this.scratch.run(
+      [...BOUNDED, ...this.compiler, ...flags, ...args],
+      { env: { LC_ALL: 'C' } },
+      120_000,
+    );
+  }
+
+  /** Whether a program with that sanitizer links and runs. */
+  supports(sanitizer: Sanitizer): Promise<boolean> {
+    const probe = async (): Promise<boolean> => {
+      const program = join(this.scratch.folder, `probe-${sanitizer}`);
+      if ((await this.compile(['probe.cpp', '-pie', '-o', program], sanitizer)).status !== 0) return false;
+      const env = { ASAN_OPTIONS: 'detect_leaks=0:handle_segv=0', TSAN_OPTIONS: 'handle_segv=0' };
+      return (await this.scratch.run([...this.runner, program], { env }, 30_000)).status === 0;
+    };
+    if (!this.verdicts.has(sanitizer)) this.verdicts.set(sanitizer, probe());
+    return this.verdicts.get(sanitizer) as Promise<boolean>;
+  }
+
+  /** The driver's object file. The thread sanitizer must not see into it: the processor's walk takes no lock. */
+  driver(sanitizer: Sanitizer | undefined): Promise<string> {
+    const own = sanitizer === 'address' ? sanitizer : undefined;
+    const object = join(this.scratch.folder, `driver-${own}.o`);
+    const build = async (): Promise<string> => {
+      const { status, output } = await this.compile(['-O1', '-c', kitFile('driver.cpp'), '-o', object], own);
+      if (status !== 0) throw new NoCompiler(`the C++ compiler cannot build memtop's driver:\n${output}`);
+      return object;
+    };
+    if (!this.drivers.has(object)) this.drivers.set(object, build());
+    return this.drivers.get(object) as Promise<string>;
+  }
+}

@@ -1,0 +1,123 @@
+// Puts one kernel through the checks.
+
+import { type Check, LEVELS, type Level } from './checks/check.js';
+import { kindOf } from './faults.js';
+import type { CheckedKernel } from './kernel.js';
+import type { Step } from './program.js';
+import { shrink } from './shrink.js';
+import { type Failure, runProgram } from './trial.js';
+
+export type Result = { readonly check: Pick<Check, 'name' | 'level'> } & (
+  | { readonly status: 'passed' }
+  | { readonly status: 'failed'; readonly failure: Failure }
+  /** `cause` is the check that failed. `same`: this one ran, and failed for the same reason. */
+  | { readonly status: 'skipped'; readonly cause: string; readonly same: boolean }
+);
+
+type Failed = Result & { status: 'failed' };
+
+export interface Listener {
+  begin(check: Check, done: number): void;
+  end(result: Result): void;
+}
+
+export async function examine(
+  kernel: CheckedKernel,
+  checks: readonly Check[],
+  seed: number,
+  listener: Listener,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const check of checks) {
+    listener.begin(check, results.length);
+    const result = await judge(kernel, check, seed, results);
+    results.push(result);
+    listener.end(result);
+  }
+  return results;
+}
+
+/** The highest level whose checks have all passed, with those of the levels below. */
+export function levelReached(results: readonly Result[]): Level | undefined {
+  const missed = LEVELS.findIndex((level) =>
+    results.some(({ check, status }) => check.level === level && status !== 'passed'),
+  );
+  return missed < 0 ? LEVELS.at(-1) : LEVELS[missed - 1];
+}
+
+export function isWithin(level: Level, asked: Level): boolean {
+  return LEVELS.indexOf(level) <= LEVELS.indexOf(asked);
+}
+
+async function judge(
+  kernel: CheckedKernel,
+  check: Check,
+  seed: number,
+  earlier: readonly Result[],
+): Promise<Result> {
+  const unmet = earlier.find((one) => one.status !== 'passed' && check.needs.includes(one.check.name));
+  if (unmet)
+    return {
+      check,
+      status: 'skipped',
+      cause: unmet.status === 'skipped' ? unmet.cause : unmet.check.name,
+      same: false,
+    };
+
+  const told = earlier.filter(
+    (one): one is Failed => one.status === 'failed' && isWithin(one.check.level, check.level),
+  );
+  const toldOf = (failure: Failure): Failed | undefined =>
+    told.find((one) => isSameCause(one.failure, failure, check));
+
+  for (const program of check.programs(seed)) {
+    if (program.sanitized && !(await kernel.canSanitize())) continue;
+    let failure = await runProgram(kernel, program);
+    if (!failure) continue;
+    if (!toldOf(blamed(failure, check))) failure = await reduce(kernel, failure);
+    failure = blamed(failure, check);
+    const same = toldOf(failure);
+    return same
+      ? { check, status: 'skipped', cause: same.check.name, same: true }
+      : { check, status: 'failed', failure };
+  }
+  return { check, status: 'passed' };
+}
+
+/** Shrinks a failure. One that goes away when its calls take turns is a race. */
+async function reduce(kernel: CheckedKernel, failure: Failure): Promise<Failure> {
+  const { program } = failure;
+  const steps = inTurns(program.steps);
+  if (JSON.stringify(steps) === JSON.stringify(program.steps)) return shrink(kernel, failure);
+  const orderly = await runProgram(kernel, { ...program, steps });
+  if (orderly) return shrink(kernel, orderly);
+  const shrunk = await shrink(kernel, failure);
+  return { ...shrunk, rule: 'race', message: `${shrunk.message}, but only when calls overlap` };
+}
+
+function inTurns(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step): readonly Step[] => {
+    if (step.op === 'together') return step.steps;
+    return ['steps' in step ? { ...step, steps: inTurns(step.steps) } : step];
+  });
+}
+
+function blamed(failure: Failure, { blames }: Check): Failure {
+  return blames && ['crash', 'hang', 'refused'].includes(kindOf(failure)) && failure.lines.length > 8
+    ? { ...failure, rule: blames }
+    : failure;
+}
+
+function isSameCause(told: Failure, failure: Failure, { broad }: Check): boolean {
+  const [one, other] = [told, failure].map(({ places = [] }) =>
+    places.filter(({ role }) => role !== 'from').map(({ line }) => line),
+  );
+  if (one.length > 0 && other.length > 0 && told.rule === failure.rule)
+    return broad || one.some((line) => other.includes(line));
+  if (told.rule !== failure.rule) return false;
+  const shape = ({ lines }: Failure): string => lines.join().replace(/0x\w+|\d+/g, '');
+  // These have one cause however they come about.
+  return (
+    broad || ['uncleared', 'books', 'runaway', 'race'].includes(told.rule) || shape(told) === shape(failure)
+  );
+}

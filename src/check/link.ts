@@ -1,0 +1,249 @@
+// The checker's end of a driver: commands out, messages in, and the patience to wait for them.
+//
+// Patience is never counted by the clock, because the host may be busy. It is spent only by CPU time that
+// the kernel burns without completing an access, and by looks at it that find every thread asleep.
+
+import type { ChildProcess } from 'node:child_process';
+import type { Readable, Writable } from 'node:stream';
+import { type Sample, sampleThreads, threadsOf } from './motion.js';
+import {
+  COMMAND_WORDS,
+  COMMANDS_FD,
+  HEADER_WORDS,
+  MANAGER,
+  MESSAGES_FD,
+  Motion,
+  News,
+  Order,
+} from './protocol.js';
+import type { Scratch } from './scratch.js';
+
+const LOOK_MS = 10;
+const OUTPUT_KEPT = 4096;
+/** A driver's own thread answers at once, unless the kernel has stopped it or written over it. */
+const SILENT_LOOKS = 3000;
+const MOST_MIB = 512;
+const MIB_PER_THREAD = 16;
+
+export interface Message {
+  readonly news: News;
+  readonly process: number;
+  readonly words: Uint32Array;
+  readonly bytes: Buffer;
+}
+
+export interface Patience {
+  readonly spinMs: number;
+  readonly napMs: number;
+}
+
+/** Why a wait was given up. */
+export type Stall = 'stuck' | 'spinning' | 'napping';
+
+/** The driver cannot go on. */
+export class Breakdown extends Error {
+  constructor(
+    readonly how:
+      | { readonly type: 'mishap'; readonly message: Message }
+      | { readonly type: 'exit'; readonly status: number | null; readonly signal: string | null }
+      | { readonly type: 'memory'; readonly mib: number }
+      | { readonly type: 'silent' },
+  ) {
+    super(how.type);
+  }
+}
+
+export interface Launch {
+  readonly command: readonly string[];
+  readonly folder: string;
+  readonly env?: NodeJS.ProcessEnv;
+}
+
+export class Link {
+  /** The end of what the kernel has printed, and how much that was in all. */
+  output = Buffer.alloc(0);
+  printed = 0;
+  /** All patience that has been spent. */
+  spentMs = 0;
+  readonly child: ChildProcess;
+  private readonly commands: Writable;
+  private readonly inbox: Message[] = [];
+  private readonly closed: Promise<void>;
+  private unread = Buffer.alloc(0);
+  private breakdown: Breakdown | undefined;
+  private started = false;
+  private lookedAt = performance.now();
+  private ownThreads: string[] = [];
+  private wake = (): void => {};
+
+  constructor(
+    private readonly scratch: Scratch,
+    { command: [file, ...args], folder, env }: Launch,
+  ) {
+    this.child = scratch.start(file, args, {
+      cwd: folder,
+      env,
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
+    });
+    const { stdio } = this.child;
+    this.commands = (stdio[COMMANDS_FD] as Writable).on('error', () => {});
+    (stdio[MESSAGES_FD] as Readable).on('data', (chunk) => this.receive(chunk)).on('error', () => {});
+    for (const stream of [stdio[1], stdio[2]]) {
+      stream?.on('data', (chunk: Buffer) => {
+        this.printed += chunk.length;
+        this.output = Buffer.concat([this.output, chunk.subarray(-OUTPUT_KEPT)]).subarray(-OUTPUT_KEPT);
+      });
+    }
+    this.closed = new Promise((resolve) => {
+      const end = (status: number | null, signal: string | null): void => {
+        this.breakdown ??= new Breakdown({ type: 'exit', status, signal });
+        this.wake();
+        resolve();
+      };
+      this.child.on('close', end).on('error', ({ message }) => end(null, message));
+      // A process that has left the group may hold the pipes open.
+      this.child.on('exit', (status, signal) => setTimeout(end, 1000, status, signal).unref());
+    });
+  }
+
+  /** Waits for the driver to start, if it has not yet. */
+  async ready(): Promise<void> {
+    if (this.started) return;
+    await this.expect(News.Ready);
+    this.started = true;
+    const pid = this.child.pid as number;
+    this.ownThreads = threadsOf(pid).filter((thread) => thread !== String(pid));
+  }
+
+  /** Forgets the last program's output. */
+  renewed(): this {
+    this.output = Buffer.alloc(0);
+    this.printed = 0;
+    this.spentMs = 0;
+    return this;
+  }
+
+  /** Ends the driver, and waits for the last of its output. */
+  close(): Promise<void> {
+    this.scratch.kill(this.child);
+    return this.closed;
+  }
+
+  send(order: Order, process = MANAGER, ...args: number[]): void {
+    const words = new Uint32Array(COMMAND_WORDS);
+    words.set([order, process, ...args]);
+    if (!this.commands.writableCorked) {
+      this.commands.cork();
+      queueMicrotask(() => this.commands.uncork());
+    }
+    this.commands.write(new Uint8Array(words.buffer));
+  }
+
+  has(news: News, process = MANAGER): boolean {
+    return this.inbox.some((message) => message.news === news && message.process === process);
+  }
+
+  take(news: News, process = MANAGER): Message | undefined {
+    const index = this.inbox.findIndex((message) => message.news === news && message.process === process);
+    return index < 0 ? undefined : this.inbox.splice(index, 1)[0];
+  }
+
+  /** For an answer of the driver's own, which the kernel cannot hold up. */
+  async expect(news: News, process = MANAGER, looks = SILENT_LOOKS): Promise<Message> {
+    for (let look = 0; look < looks; look++) {
+      if (await this.doze(() => this.has(news, process), LOOK_MS)) return this.take(news, process) as Message;
+    }
+    throw new Breakdown({ type: 'silent' });
+  }
+
+  /** Waits until `ready`, or until the kernel has used up the patience. */
+  async until(
+    ready: () => boolean,
+    { spinMs, napMs }: Patience,
+    firstLookMs = LOOK_MS,
+  ): Promise<Stall | undefined> {
+    // A thread may eat memory while every call returns at once.
+    if (performance.now() - this.lookedAt > 5 * LOOK_MS) await this.look(false);
+    let last: Look | undefined;
+    let spun = 0;
+    let napped = 0;
+    for (let gap = firstLookMs; !(await this.doze(ready, gap)); gap = Math.min(gap + 1, LOOK_MS)) {
+      const now = await this.look(napMs > 0);
+      if (ready()) break;
+      const burnt = last ? Math.min(now.cpuMs - last.cpuMs, now.at - last.at) : 0;
+      const asleep = now.motion === Motion.Unknown ? last && burnt < gap / 2 : now.motion !== Motion.Running;
+      if (now.accesses !== last?.accesses) spun = napped = 0;
+      else this.spentMs += asleep ? gap : burnt;
+      if (asleep) napped += gap;
+      else spun += burnt;
+
+      // Between two such looks no thread ran, so all that they said before has come in.
+      if (now.motion === Motion.Stuck && last?.motion === Motion.Stuck && now.signature === last.signature)
+        return 'stuck';
+      if (spun > spinMs) return 'spinning';
+      if (asleep && napped >= napMs) return 'napping';
+      last = now;
+    }
+    return undefined;
+  }
+
+  private async look(closely: boolean): Promise<Look> {
+    this.send(Order.TakePulse);
+    const [accesses, cpuMs, mib, threads, motion] = (await this.expect(News.Pulse)).words;
+    const mostMib = MOST_MIB + MIB_PER_THREAD * threads;
+    if (mib > mostMib) throw new Breakdown({ type: 'memory', mib: mostMib });
+    const sample =
+      motion === Motion.Unknown
+        ? sampleThreads(this.child.pid as number, this.ownThreads, closely)
+        : { motion };
+    this.lookedAt = performance.now();
+    return { accesses, cpuMs, at: this.lookedAt, ...sample };
+  }
+
+  /** True as soon as `ready`; false after `ms`. */
+  private async doze(ready: () => boolean, ms: number): Promise<boolean> {
+    let late = ms === 0;
+    const timer = setTimeout(() => {
+      late = true;
+      this.wake();
+    }, ms);
+    try {
+      while (!ready()) {
+        if (this.breakdown) throw this.breakdown;
+        if (late) return false;
+        await new Promise<void>((resolve) => {
+          this.wake = resolve;
+        });
+      }
+      return true;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private receive(chunk: Buffer): void {
+    this.unread = Buffer.concat([this.unread, chunk]);
+    while (this.unread.length >= 4 * HEADER_WORDS && !this.breakdown) {
+      const end = 4 * HEADER_WORDS + this.unread.readUInt32LE(0);
+      if (this.unread.length < end) break;
+      // A copy, so that the words are aligned.
+      const { buffer } = new Uint8Array(this.unread.subarray(4 * HEADER_WORDS, end));
+      const message: Message = {
+        news: this.unread.readUInt32LE(4),
+        process: this.unread.readUInt32LE(8),
+        words: new Uint32Array(buffer, 0, buffer.byteLength >>> 2),
+        bytes: Buffer.from(buffer),
+      };
+      this.unread = this.unread.subarray(end);
+      if (message.news === News.Mishap) this.breakdown = new Breakdown({ type: 'mishap', message });
+      else this.inbox.push(message);
+    }
+    this.wake();
+  }
+}
+
+interface Look extends Sample {
+  readonly accesses: number;
+  readonly cpuMs: number;
+  readonly at: number;
+}

@@ -1,0 +1,120 @@
+// Makes a failing program as short, and its numbers as small, as still shows the same fault.
+
+import type { Finding } from './faults.js';
+import type { CheckedKernel } from './kernel.js';
+import type { Act, Program, Step } from './program.js';
+import { type Failure, runProgram } from './trial.js';
+
+const MOST_RUNS = 150;
+const MOST_MS = 3500;
+const LONGEST_UNROLLED = 100;
+
+export async function shrink(kernel: CheckedKernel, original: Failure): Promise<Failure> {
+  const deadline = performance.now() + MOST_MS;
+  const tried = new Set([JSON.stringify(original.program)]);
+  let best = original;
+
+  const attempt = async (program: Program): Promise<boolean> => {
+    const key = JSON.stringify(program);
+    if (tried.has(key) || tried.size > MOST_RUNS || performance.now() > deadline) return false;
+    tried.add(key);
+    const failure = await runProgram(kernel, program, { hasty: true });
+    if (!failure || !isSame(failure, original)) return false;
+    best = failure;
+    return true;
+  };
+
+  if (best.searching && best.unrolled.steps.length <= LONGEST_UNROLLED) await attempt(best.unrolled);
+  // Each pass goes on from where it last succeeded, and all are made again until none does.
+  for (let before: Failure | undefined; before !== best; ) {
+    before = best;
+    for (const pass of [shorter, smaller]) {
+      for (let index = 0; ; ) {
+        const candidates = pass(best.program.steps.slice(0, best.begun));
+        while (index < candidates.length && !(await attempt({ ...best.program, steps: candidates[index] })))
+          index++;
+        if (index >= candidates.length) break;
+        index = Math.max(0, index - 2);
+      }
+    }
+  }
+  // In haste, a kernel that only cleans up late looks as if it never did.
+  if (best === original || !['leak', 'grow', 'spawn', 'write', 'share'].includes(best.rule)) return best;
+  const confirmed = await runProgram(kernel, best.program);
+  return confirmed && isSame(confirmed, original) ? confirmed : original;
+}
+
+/** In haste, a slow call looks like a hang, but not like one in the same function. */
+function isSame(found: Finding, original: Finding): boolean {
+  const isHang = ['returns', 'begins', 'ends'].includes(original.rule);
+  const distance = Math.abs((found.places?.[0]?.line ?? 0) - (original.places?.[0]?.line ?? 0));
+  return (
+    found.rule === original.rule &&
+    (!isHang || found.found?.slice(0, 8) === original.found?.slice(0, 8) || distance < 8)
+  );
+}
+
+/** The steps less a run of them, long runs first; and each group of steps opened, or made shorter. */
+function shorter(steps: readonly Step[]): Step[][] {
+  const candidates: Step[][] = [];
+  for (let size = steps.length; size >= 1; size = size === 1 ? 0 : Math.ceil(size / 2)) {
+    for (let at = 0; at < steps.length; at += size) candidates.push(steps.toSpliced(at, size));
+  }
+  const inside = replacing(steps, (step) => {
+    if (!('steps' in step)) return [];
+    const opened = step.op === 'conserve' ? [] : [step.steps];
+    const rest = shorter(step.steps).filter(({ length }) => length > 0);
+    return [...opened, ...rest.map((fewer) => [{ ...step, steps: fewer as Act[] }])];
+  });
+  return [...candidates, ...inside];
+}
+
+function smaller(steps: readonly Step[]): Step[][] {
+  return replacing(steps, (step) => simpler(step).map((one) => [one]));
+}
+
+function simpler(step: Step): Step[] {
+  switch (step.op) {
+    case 'resize':
+      return below(step.pages).map((pages) => ({ ...step, pages }));
+    case 'spawn':
+      return [
+        ...(step.late ? [{ ...step, late: false }] : []),
+        ...(step.copy ? [{ ...step, copy: false }] : []),
+      ];
+    case 'fill':
+      return [
+        ...(step.stride > 1 ? [{ ...step, stride: 1 }] : []),
+        ...below(step.page).map((page) => ({ ...step, page })),
+        ...(step.pages > 1 ? [{ ...step, pages: 1 }] : []),
+      ];
+    case 'write':
+      return [
+        ...below(step.page).map((page) => ({ ...step, page })),
+        ...(step.word ? [{ ...step, word: 0 }] : []),
+      ];
+    case 'exhaust':
+      return below(step.spare).map((spare) => ({ ...step, spare }));
+    case 'repeat':
+    case 'together':
+    case 'conserve':
+      return [
+        ...(step.op === 'repeat' ? below(step.times).map((times) => ({ ...step, times })) : []),
+        ...smaller(step.steps).map((steps) => ({ ...step, steps: steps as Act[] })),
+      ];
+    default:
+      return [];
+  }
+}
+
+/** Numbers to try in place of `value`: the least, those at the edge of a table, and ever nearer ones. */
+function below(value: number): number[] {
+  const nearer = [2, 4, 16, 64].map((part) => value - Math.floor(value / part));
+  return [...new Set([0, 1, 2, 1023, 1024, 1025, 2048, 2049, ...nearer, value - 1])].filter(
+    (one) => one >= 0 && one < value,
+  );
+}
+
+function replacing(steps: readonly Step[], options: (step: Step) => (readonly Step[])[]): Step[][] {
+  return steps.flatMap((step, at) => options(step).map((others) => steps.toSpliced(at, 1, ...others)));
+}

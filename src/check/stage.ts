@@ -1,0 +1,343 @@
+// Makes calls on a kernel, waits for them, and after each judges the answer and all tables.
+
+import { PROCESS_MAX } from '../kernel/layout.js';
+import { plural } from '../text/numbers.js';
+import { AccessFault, type Answer, type Call, exitCall } from './calls.js';
+import { Fault, type Finding, type Rule } from './faults.js';
+import type { CheckedKernel } from './kernel.js';
+import type { Link, Patience, Stall } from './link.js';
+import { Model, Process } from './model.js';
+import { INIT, MANAGER, News, Order } from './protocol.js';
+import { type Census, decidingEntry, judgeTables, type Space, spaceOf } from './tables.js';
+
+/** For one call. Each page that it may have to work on adds to the CPU time. */
+const FULL: Patience = { spinMs: 1500, napMs: 3000 };
+const SPIN_MS_PER_PAGE = 0.5;
+/** For a call that may rightly wait, and while shrinking. */
+const BRIEF: Patience = { spinMs: 120, napMs: 120 };
+/** Until no thread runs. */
+const SETTLING: Patience = { spinMs: 20, napMs: 0 };
+/** Until no thread has anything left to do. */
+const THOROUGH: Patience = { spinMs: 300, napMs: 1200 };
+/** For all calls of a program together. */
+const MOST_SPENT_MS = 20_000;
+/** How many processes are ended for a `NewProcess` that waits for a slot. */
+const SLOTS_OFFERED = 3;
+
+/** Told of every step, with the tables after it. */
+export type Observer = (text: string, spaces: readonly Space[], frames: number) => void;
+
+export interface StageOptions {
+  readonly sharing: boolean;
+  /** Little patience: what it finds needs to agree with a patient run. */
+  readonly hasty: boolean;
+  readonly observer?: Observer;
+}
+
+export class Stage {
+  /** The program so far, in the exercise's own calls. */
+  readonly lines: string[] = [];
+  /** The process that wrote under each tag. */
+  readonly writers = new Map<number, Process>();
+  /** Calls that have been made, and have not returned. */
+  pending: readonly Call[] = [];
+  model = new Model(0, false);
+  census: Census = () => undefined;
+  /** Nothing counts as roomy. */
+  lenient = false;
+  private spaces: Space[] = [];
+  private observed = 0;
+  private holding = false;
+
+  constructor(
+    private readonly kernel: CheckedKernel,
+    private readonly link: Link,
+    private readonly options: StageOptions,
+  ) {}
+
+  /** Calls `MemMgr`, and returns init once it runs. */
+  async boot(frames: number): Promise<Process> {
+    const { link } = this;
+    this.model = new Model(frames, this.options.sharing);
+    const init = new Process(INIT);
+    this.model.add(init);
+    this.lines.push(`MemMgr(totalPages = ${frames})`);
+    await link.ready();
+    link.send(Order.Boot, MANAGER, frames);
+    const stall = await link.until(
+      () => link.has(News.Started, INIT) || link.has(News.Returned),
+      this.patience(frames),
+    );
+    if (stall) throw await this.hang('returns', 'MemMgr never runs mainProcess', stall, [MANAGER]);
+    if (!link.has(News.Started, INIT)) await this.settle(true);
+    if (!link.has(News.Started, INIT))
+      throw new Fault({
+        rule: 'init',
+        message: 'MemMgr returns without running init',
+        expected: 'a call of mainProcess',
+        found: 'none',
+      });
+    await this.admit(init);
+    await this.inspect();
+    return init;
+  }
+
+  /** Waits for `MemMgr` to return, once every process has. */
+  async awaitReturn(): Promise<void> {
+    const { link } = this;
+    const stall = await link.until(() => link.has(News.Returned), this.patience(this.model.frames));
+    this.lines.push(`MemMgr ${stall ? 'never returns' : 'returns'}`);
+    if (stall)
+      throw await this.hang('ends', 'MemMgr never returns, though every process has', stall, [MANAGER]);
+    link.take(News.Returned);
+    await link.until(() => false, { ...THOROUGH, napMs: 0 }, 0);
+  }
+
+  /** Keeps new threads from starting, until one is needed or a call waits for one. */
+  hold(): void {
+    if (!this.holding) this.link.send(Order.Hold, MANAGER, 1);
+    this.holding = true;
+  }
+
+  /** Waits until every process that has been started runs. */
+  async release(): Promise<void> {
+    const held = this.openGate();
+    for (const process of this.model.living.filter(({ state }) => state === 'starting')) {
+      if (held) this.lines.push(`${process.name}: begins`);
+      await this.admit(process);
+    }
+    if (held) await this.inspect();
+  }
+
+  /** Makes the calls, all at once, and tells which of them succeeded. */
+  async perform(calls: readonly Call[], retried = false): Promise<boolean[]> {
+    const { model } = this;
+    const demands = calls.map(({ demand }) => demand);
+    const slots = model.hasSlotsFor(demands);
+    const frames = !this.lenient && model.hasFramesFor(demands);
+    const answers = await this.ask(calls, !slots);
+    const refusals = calls.map((call, index) =>
+      answers[index].outcome ? undefined : call.refusal?.(answers[index], frames && (slots || !call.child)),
+    );
+    // What has ended may not have been cleaned up yet.
+    if (refusals[0] && calls.length === 1 && model.ended.length > 0 && !retried) {
+      await this.settle(true);
+      return this.perform(calls, true);
+    }
+
+    let fault: unknown;
+    for (const [index, call] of calls.entries()) {
+      this.say(call, call.line(answers[index]), calls.length > 1 && index > 0);
+      try {
+        call.accept(answers[index]);
+        if (refusals[index]) throw refusals[index];
+        if (call.order !== Order.Exit) this.checkLimit(call, answers[index].limit);
+      } catch (error) {
+        fault ??= error;
+      }
+    }
+    if (fault) throw await this.withTables(fault);
+    if (calls.some(({ order }) => order === Order.Exit)) await this.settle(false);
+    if (!this.holding) await this.release();
+    if (calls.some(({ order }) => order !== Order.Compare)) await this.inspect();
+    return answers.map(({ outcome }) => outcome !== 0);
+  }
+
+  /** Lets the kernel finish what it does in the background. */
+  async settle(thoroughly: boolean): Promise<void> {
+    await this.link.until(() => false, thoroughly ? (this.options.hasty ? BRIEF : THOROUGH) : SETTLING, 0);
+  }
+
+  /** Reads and judges all tables. */
+  async inspect(): Promise<void> {
+    await this.readTables();
+    this.census = judgeTables(this.spaces, this.model.frames, (word) => this.writers.has(word >>> 24));
+    this.observe();
+  }
+
+  /** Tells the observer of the lines that it has not had. */
+  observe(): void {
+    const text = this.lines.slice(this.observed).join('; ');
+    this.observed = this.lines.length;
+    if (text) this.options.observer?.(text, this.spaces, this.model.frames);
+  }
+
+  /** Puts one line in place of those from `from` on. */
+  summarise(from: number, line: string): void {
+    this.lines.splice(from, Number.POSITIVE_INFINITY, line);
+    this.observed = from;
+    this.observe();
+  }
+
+  /** Adds the calls that were under way when the kernel broke down. */
+  abandonPending(ending: string): void {
+    for (const [index, call] of this.pending.entries())
+      this.say(call, call.order === Order.Exit ? call.text : `${call.text} -> ${ending}`, index > 0);
+    this.pending = [];
+  }
+
+  private say({ process }: Call, line: string | undefined, joined: boolean): void {
+    if (line) this.lines.push(`${joined ? 'at the same time, ' : ''}${process.name}: ${line}`);
+  }
+
+  private async ask(
+    calls: readonly Call[],
+    mayWaitForSlot: boolean,
+  ): Promise<(Answer & { limit: number })[]> {
+    const { link } = this;
+    if (calls.length > 1) link.send(Order.Gather, MANAGER, calls.length);
+    for (const { order, process, args } of calls) link.send(order, process.seat, ...args);
+    this.pending = calls;
+    const isOpen = ({ order, process }: Call): boolean =>
+      order !== Order.Exit && !link.has(News.Done, process.seat);
+    const answered = (): boolean => !calls.some(isOpen);
+
+    if (this.holding && (await link.until(answered, BRIEF))) this.openGate();
+    if (mayWaitForSlot && calls[0].child) await this.offerSlots(answered, calls[0]);
+    const stall = await link.until(answered, this.patience(calls.reduce((sum, { pages }) => sum + pages, 0)));
+    if (stall) {
+      const open = calls.filter(isOpen);
+      this.pending = calls.length > 1 ? calls : open;
+      this.abandonPending(open.length < calls.length ? '?' : 'never returns');
+      const seats = open.map(({ process }) => process.seat);
+      throw await this.hang(
+        'returns',
+        `${open[0].process.name}'s ${open[0].text} never returns`,
+        stall,
+        seats,
+      );
+    }
+    this.pending = [];
+    if (link.spentMs > MOST_SPENT_MS) {
+      throw new Fault({
+        rule: 'slow',
+        message: 'the calls return, but far too slowly',
+        expected: 'a fraction of a second for the whole program',
+        found: `over ${MOST_SPENT_MS / 1000} s of sleep or of CPU time`,
+      });
+    }
+    return calls.map(({ order, process }) => {
+      const words = order === Order.Exit ? [] : (link.take(News.Done, process.seat)?.words ?? []);
+      const [root = process.root, limit = 0, outcome = 1, where = 0, value = 0] = words;
+      process.root = root;
+      return { limit, outcome, where, value };
+    });
+  }
+
+  /** With all slots taken, a kernel may refuse a process, or make it wait until another ends. */
+  private async offerSlots(ready: () => boolean, call: Call | undefined): Promise<void> {
+    for (let offered = 0; offered < SLOTS_OFFERED && (await this.link.until(ready, BRIEF)); offered++) {
+      const other = this.model.living.findLast((one) => one.state === 'running' && one !== call?.process);
+      if (!other || other.seat === INIT) return;
+      if (call && offered === 0) this.say(call, `${call.text} waits`, false);
+      this.say(exitCall(other), 'returns', false);
+      this.link.send(Order.Exit, other.seat);
+      other.state = 'ended';
+    }
+  }
+
+  private openGate(): boolean {
+    const held = this.holding;
+    if (held) this.link.send(Order.Hold, MANAGER, 0);
+    this.holding = false;
+    return held;
+  }
+
+  /** Waits for a process to begin. */
+  private async admit(process: Process): Promise<void> {
+    const { link, model } = this;
+    const { name, seat, limit } = process;
+    const begun = (): boolean => link.has(News.Started, seat) || link.has(News.Returned);
+    if (model.living.length > PROCESS_MAX) await this.offerSlots(begun, undefined);
+    const stall = await link.until(begun, this.patience(limit));
+    if (stall) throw await this.hang('begins', `${name} never begins`, stall, [seat]);
+    this.checkNotReturned();
+    const [root, found] = link.take(News.Started, seat)?.words ?? [];
+    process.root = root;
+    process.state = 'running';
+    if (model.living.length > PROCESS_MAX) {
+      throw new Fault({
+        rule: 'slots',
+        message: `${model.living.length} processes run at once`,
+        expected: `NewProcess returns false, or waits, while ${PROCESS_MAX} run, init included`,
+        found: `it returned true, and ${name} runs`,
+      });
+    }
+    if (found === limit) return;
+    this.lines.push(`${name}: GetMemLimit() -> ${found}`);
+    const message = `${name} starts with a limit of ${plural(found, 'page')}`;
+    throw await this.withTables(
+      new Fault({ rule: 'firstLimit', message, expected: `${limit}`, found: `${found}` }),
+    );
+  }
+
+  private checkLimit({ process, text }: Call, found: number): void {
+    const { name, limit } = process;
+    if (found === limit) return;
+    this.lines.push(`${name}: GetMemLimit() -> ${found}`);
+    const message = `${name} has a limit of ${plural(found, 'page')} after ${text}`;
+    throw new Fault({ rule: 'limit', message, expected: `${limit}`, found: `${found}` });
+  }
+
+  private checkNotReturned(): void {
+    const [first] = this.model.living;
+    if (!first || !this.link.has(News.Returned)) return;
+    this.lines.push('MemMgr returns');
+    throw new Fault(earlyReturn(first));
+  }
+
+  private async readTables(): Promise<void> {
+    const { link, model } = this;
+    const running = model.living.filter(({ state }) => state === 'running');
+    for (const { root } of running) link.send(Order.ReadTables, MANAGER, root);
+    const spaces: Space[] = [];
+    for (const process of running)
+      spaces.push(spaceOf(process, (await link.expect(News.Tables)).words, model.frames));
+    // The driver reads nothing once `MemMgr` has returned, and the news of that may be on its way.
+    if (spaces.some(({ directory }) => directory.length === 0)) await this.settle(false);
+    this.checkNotReturned();
+    this.spaces = spaces;
+  }
+
+  /** Reads the tables as they are at the fault, and adds the entry of an access to it. */
+  private async withTables(fault: unknown): Promise<unknown> {
+    await this.readTables();
+    if (!(fault instanceof AccessFault)) return fault;
+    const { process, word, write } = fault.access;
+    const space = this.spaces.find((one) => one.process === process) as Space;
+    const { text, mark } = decidingEntry(space, word >>> 10, write);
+    return new Fault({ ...fault.finding, found: `${fault.finding.found}\n${text}`, mark });
+  }
+
+  private patience(pages: number): Patience {
+    return this.options.hasty ? BRIEF : { ...FULL, spinMs: FULL.spinMs + SPIN_MS_PER_PAGE * pages };
+  }
+
+  private async hang(rule: Rule, message: string, stall: Stall, seats: readonly number[]): Promise<Fault> {
+    const { link } = this;
+    const places = [];
+    for (const seat of seats) {
+      link.send(Order.Locate, seat);
+      const stack = await link.expect(News.Stack, seat, 200).catch(() => undefined);
+      const found = await this.kernel.locate(stack?.bytes.toString() ?? '', link);
+      if (found.length > 0) found[0] = { ...found[0], role: stall === 'spinning' ? 'loops at' : 'waits at' };
+      places.push(...found);
+    }
+    const printing = link.printed > 1 << 20 ? ', printing all the while' : '';
+    const found = {
+      stuck: 'every thread waits for another, so none will ever go on',
+      spinning: `it runs on and on${printing}`,
+      napping: `it sleeps or polls, with no end${printing}`,
+    }[stall];
+    return new Fault({ rule, message, found, places });
+  }
+}
+
+export function earlyReturn(process: Process): Finding {
+  return {
+    rule: 'waits',
+    message: `MemMgr returns before ${process.name} has ${process.state === 'starting' ? 'begun' : 'ended'}`,
+    expected: `it waits for ${process.name}`,
+    found: 'it returned, and its caller may now free the block',
+  };
+}

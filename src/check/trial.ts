@@ -1,0 +1,218 @@
+// Runs one program on a fresh copy of the kernel.
+
+import { PAGE_DIR_ENTRIES as WORDS } from '../hardware/paging.js';
+import { explain } from './breakdown.js';
+import {
+  type Call,
+  compareCall,
+  exitCall,
+  probeCall,
+  resizeCall,
+  spawnCall,
+  weighCall,
+  writeCall,
+} from './calls.js';
+import { Fault, type Finding } from './faults.js';
+import type { CheckedKernel } from './kernel.js';
+import { conserve } from './leaks.js';
+import { Breakdown } from './link.js';
+import { Process } from './model.js';
+import { type Act, init, type Program, type Step } from './program.js';
+import { GARBAGE, INIT } from './protocol.js';
+import { type Observer, Stage } from './stage.js';
+
+const FIRST_TAG = 0xa1;
+
+export interface Failure extends Finding {
+  readonly program: Program;
+  /** What ran, in the exercise's own calls. */
+  readonly lines: readonly string[];
+  /** The same as a program with no repetition and no search. */
+  readonly unrolled: Program;
+  /** How many of the program's steps had begun. */
+  readonly begun: number;
+  /** It came during a search for the largest limit. */
+  readonly searching: boolean;
+  /** The end of what the kernel printed. */
+  readonly output: string;
+}
+
+export interface TrialOptions {
+  readonly hasty?: boolean;
+  readonly observer?: Observer;
+}
+
+/** Undefined if nothing was wrong. */
+export async function runProgram(
+  kernel: CheckedKernel,
+  program: Program,
+  { hasty = false, observer }: TrialOptions = {},
+): Promise<Failure | undefined> {
+  const link = await kernel.open(program);
+  const stage = new Stage(kernel, link, { sharing: program.sharing ?? false, hasty, observer });
+  const trial = new Trial(stage, kernel, hasty);
+  const thrown = await trial.run(program).catch((error: unknown) => error);
+  await kernel.release(link, thrown === undefined && !program.unfinished);
+
+  let finding = await kernel.sanitizerFinding(link);
+  if (thrown instanceof Fault) finding ??= thrown.finding;
+  else if (thrown instanceof Breakdown) finding ??= await explain(thrown, kernel, link, stage.model);
+  else if (thrown) throw thrown;
+  if (!finding) return undefined;
+  stage.abandonPending(finding.rule === 'race' ? 'races' : 'never returns');
+  stage.observe();
+  const { begun, searching, done } = trial;
+  const unrolled = { ...program, steps: done };
+  return {
+    ...finding,
+    program,
+    lines: stage.lines,
+    unrolled,
+    begun,
+    searching,
+    output: link.output.toString(),
+  };
+}
+
+export class Trial {
+  readonly done: Step[] = [];
+  begun = 0;
+  searching = false;
+  private readonly names = new Map<string, Process>();
+  private seats = INIT;
+  private tag = FIRST_TAG - 1;
+
+  constructor(
+    readonly stage: Stage,
+    private readonly kernel: CheckedKernel,
+    readonly hasty: boolean,
+  ) {}
+
+  async run({ frames, steps, unfinished }: Program): Promise<void> {
+    this.names.set(init, await this.stage.boot(frames));
+    for (const step of steps) {
+      this.begun++;
+      await this.step(step);
+    }
+    if (unfinished) await this.stage.settle(false);
+    else await this.finish();
+  }
+
+  async steps(steps: readonly Step[]): Promise<void> {
+    for (const step of steps) await this.step(step);
+  }
+
+  /** Finds the largest limit that the process is granted, and leaves it there. `guess` is tried first. */
+  async exhaust(who: string, guess?: number): Promise<number> {
+    const process = this.names.get(who) as Process;
+    const guesses = guess === undefined ? [] : [guess, guess + 1];
+    this.searching = true;
+    for (let tooMany = this.stage.model.frames; tooMany - process.limit > 1; ) {
+      const next = guesses.shift() ?? (process.limit + tooMany) >>> 1;
+      if (next <= process.limit || next >= tooMany) continue;
+      if (!(await this.act({ op: 'resize', who, pages: next }))) tooMany = next;
+    }
+    this.searching = false;
+    return process.limit;
+  }
+
+  /** True if every call succeeded. */
+  async act(...acts: readonly Act[]): Promise<boolean> {
+    const { stage } = this;
+    const able: Act[] = [];
+    for (const act of acts) {
+      if (!able.some(({ who }) => who === act.who) && (await this.find(act.who))) able.push(act);
+    }
+    const calls = able.map((act) => this.callFor(act));
+    if (calls.every((call) => !call)) return true;
+    this.done.push(able.length === 1 ? able[0] : { op: 'together', steps: able });
+    if (able.some((act) => act.op === 'spawn' && act.late)) stage.hold();
+    const results = await stage.perform(calls.filter((call) => call !== undefined));
+    for (const [index, act] of able.entries()) {
+      if (act.op === 'spawn') this.names.set(act.child, calls[index]?.child as Process);
+    }
+    return results.every(Boolean);
+  }
+
+  private async step(step: Step): Promise<unknown> {
+    const { stage } = this;
+    switch (step.op) {
+      case 'together':
+        return this.act(...step.steps);
+      case 'repeat':
+        for (let round = 0; round < step.times; round++) await this.steps(step.steps);
+        return;
+      case 'conserve':
+        return (await this.find(init)) && conserve(this, step.steps);
+      case 'exhaust': {
+        const process = await this.find(step.who);
+        if (!process) return;
+        const from = stage.lines.length;
+        const most = await this.exhaust(step.who);
+        const pages = Math.max(0, most - step.spare);
+        await this.act({ op: 'resize', who: step.who, pages });
+        const note = pages === most ? 'the most that fits' : `${most - pages} below the most that fits`;
+        return stage.summarise(from, `${process.name}: SetMemLimit(${pages}) -> true, ${note}`);
+      }
+      case 'verify':
+        this.done.push(step);
+        return this.verify(await this.find(step.who));
+      case 'weigh': {
+        const process = await this.find(init);
+        return process && stage.perform([weighCall(process, this.kernel.staticKib)]);
+      }
+      case 'linger':
+        await stage.settle(true);
+        return stage.inspect();
+      case 'reboot':
+        this.done.push(step);
+        await this.finish();
+        return this.names.set(init, await stage.boot(step.frames));
+      default:
+        return this.act(step);
+    }
+  }
+
+  /** The process of that name, once it runs. */
+  private async find(name: string): Promise<Process | undefined> {
+    const process = this.names.get(name);
+    if (process?.state === 'starting') await this.stage.release();
+    return process?.state === 'running' ? process : undefined;
+  }
+
+  private callFor(act: Act): Call | undefined {
+    const { model, writers } = this.stage;
+    const process = this.names.get(act.who) as Process;
+    if (act.op === 'exit') return exitCall(process);
+    if (act.op === 'resize') return resizeCall(model, process, act.pages);
+    if (act.op === 'spawn') return spawnCall(model, process, new Process(++this.seats, process), act.copy);
+    if (act.page >= process.limit) return undefined;
+
+    do this.tag = (this.tag % 255) + 1;
+    while (this.tag === GARBAGE >>> 24);
+    writers.set(this.tag, process);
+    const from = act.page * WORDS + (act.op === 'write' ? act.word : 0);
+    const to = act.op === 'write' ? from + 1 : Math.min(act.page + act.pages, process.limit) * WORDS;
+    const stride = act.op === 'write' ? 1 : act.stride;
+    return from < to
+      ? writeCall(model, process, { from, to, stride, tag: this.tag, writer: process.pid })
+      : undefined;
+  }
+
+  private async verify(process: Process | undefined): Promise<void> {
+    if (!process) return;
+    const { stage } = this;
+    for (const stretch of process.stretches)
+      await stage.perform([compareCall(process, stretch, stage.writers)]);
+    await stage.perform([probeCall(process)]);
+  }
+
+  private async finish(): Promise<void> {
+    const { stage } = this;
+    await stage.release();
+    const { living } = stage.model;
+    for (const process of living) await this.verify(process);
+    for (const process of living.reverse()) await stage.perform([exitCall(process)]);
+    await stage.awaitReturn();
+  }
+}

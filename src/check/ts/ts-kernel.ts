@@ -1,0 +1,98 @@
+// A kernel in TypeScript or JavaScript. Threads are dear here, so a driver that has ended a program cleanly
+// keeps them, and runs the module's top-level code anew for the next.
+
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { serialize } from 'node:v8';
+import { LoadError } from '../../loader/bundle.js';
+import { compile } from '../../loader/compile.js';
+import { displayPath } from '../../loader/positions.js';
+import { type Place, stackOf } from '../faults.js';
+import { type CheckedKernel, CompileError } from '../kernel.js';
+import { Link } from '../link.js';
+import type { Program } from '../program.js';
+import { News, Order } from '../protocol.js';
+import type { Scratch } from '../scratch.js';
+
+const ENTRY = 'memtop-entry.mjs';
+
+/** The entry point that the kernel is given must be part of the program, or it could not go to a thread. */
+function entryModule(path: string): string {
+  return `import { checkerHooks } from 'memtop';
+import { MemMgr } from ${JSON.stringify(path)};
+function entryPoint(cpu, processArg) { checkerHooks.serve(cpu, processArg, entryPoint); }
+checkerHooks.loaded(MemMgr, entryPoint);
+`;
+}
+
+export class TsKernel implements CheckedKernel {
+  readonly staticKib = 0;
+  readonly notes = ['JavaScript has no thread sanitizer, so a race shows only if it does harm.'];
+  private idle: Link | undefined;
+
+  private constructor(
+    private readonly scratch: Scratch,
+    private readonly folder: string,
+  ) {}
+
+  /** Rejects with a `CompileError`. */
+  static async compile(file: string, scratch: Scratch, onSource: (path: string) => void): Promise<TsKernel> {
+    const folder = mkdtempSync(join(scratch.folder, 'ts-'));
+    const entry = join(folder, ENTRY);
+    writeFileSync(entry, entryModule(resolve(file)));
+    try {
+      const program = await compile(entry, (path) => path !== entry && onSource(path));
+      writeFileSync(join(folder, 'program'), serialize(program));
+    } catch (error) {
+      if (!(error instanceof LoadError)) throw error;
+      const unexported = /No matching export .* "MemMgr"/.test(error.message);
+      throw new CompileError(
+        unexported
+          ? `${file} does not export MemMgr(mem, totalPages, processArg, mainProcess)`
+          : error.message,
+      );
+    }
+    return new TsKernel(scratch, folder);
+  }
+
+  async canSanitize(): Promise<boolean> {
+    return false;
+  }
+
+  async open({ steps }: Program): Promise<Link> {
+    const used = this.idle;
+    this.idle = undefined;
+    // What earlier programs left behind would upset the scales.
+    if (used && !steps.some(({ op }) => op === 'weigh')) {
+      used.send(Order.Renew);
+      if (await used.expect(News.Ready).catch(() => false)) return used.renewed();
+    }
+    await used?.close();
+    const driver = createRequire(import.meta.url).resolve('#check-driver');
+    return new Link(this.scratch, {
+      command: [process.execPath, '--expose-gc', driver, 'program'],
+      folder: this.folder,
+    });
+  }
+
+  async release(link: Link, clean: boolean): Promise<void> {
+    if (clean) this.idle = link;
+    else await link.close();
+  }
+
+  async locate(stack: string): Promise<Place[]> {
+    const frames = Array.from(stack.matchAll(/^\s+at (?:\S+ \()?(.+):(\d+):\d+\)?$/gm), ([, path, line]) => ({
+      file: displayPath(resolve(this.folder, path)),
+      line: Number(line),
+    }));
+    return stackOf(frames.filter(({ file }) => !file.endsWith(ENTRY)));
+  }
+
+  async sanitizerFinding(): Promise<undefined> {}
+
+  async close(): Promise<void> {
+    await this.idle?.close();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,1 @@
+export { MemMgr } from 'memtop';
