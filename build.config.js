@@ -1,7 +1,7 @@
 // Bundles the package into dist/. Bundled, memtop starts in a fraction of the time, and its threads get
 // plain JavaScript, which they need: loader hooks do not reach workers on Node.js 20.
 
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildCached } from './src/build/cached-bundle.js';
 import { licenceText } from './src/build/licences.js';
@@ -40,6 +40,8 @@ const FOR_INK = {
  */
 const BUNDLES = {
   cli: { entry: 'src/cli.ts', program: true, options: { plugins: [withoutNormaliser] } },
+  check: { entry: 'src/check/main.ts' },
+  'check-driver': { entry: 'src/check/ts/driver.ts' },
   instrument: { entry: 'src/loader/instrument.ts' },
   screen: { entry: 'src/ui/show.tsx', awaits: true, options: FOR_INK },
   'string-width': { entry: 'string-width' },
@@ -69,3 +71,5 @@ const results = await Promise.all([
   ),
 ]);
 writeFileSync('dist/third-party-licences.txt', licenceText(results.map(({ metafile }) => metafile)));
+// What `memtop check` compiles a solution with, and what `memtop new` writes.
+cpSync('src/check/kit', 'dist/kit', { recursive: true });

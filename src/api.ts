@@ -3,6 +3,7 @@
 export { CCPU, type EntryPoint } from './hardware/ccpu.js';
 export { PROCESS_MAX } from './kernel/layout.js';
 export { MemMgr, type MemMgrOptions } from './runtime/mem-mgr.js';
+export { startThread } from './runtime/start-thread.js';
 export { Barrier } from './sync/barrier.js';
 export { Condition } from './sync/condition.js';
 export { Mutex } from './sync/mutex.js';

@@ -61,6 +61,8 @@ function print(text: string): void {
 
 /** These have flags of their own. Each is given the words that follow its name. */
 const SUBCOMMANDS: Record<string, (argv: string[]) => Promise<void>> = {
+  check: async (argv) => (await import('./cli/check.js')).check(argv),
+  new: async (argv) => (await import('./cli/new.js')).create(argv),
   replay: async (argv) => (await import('./cli/replay.js')).replay(argv),
 };
 

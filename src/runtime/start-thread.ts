@@ -1,0 +1,21 @@
+let start = (_fn: unknown, _arg: unknown): void => {
+  throw new Error(
+    'startThread is for a kernel of your own, which `npx memtop check kernel.ts` runs. A workload starts a process with cpu.NewProcess.',
+  );
+};
+
+/** @internal */
+export function provideThreads(implementation: typeof start): void {
+  start = implementation;
+}
+
+/**
+ * For a kernel under `memtop check`: runs `fn(arg)` on a new thread, and returns at once. As with
+ * `NewProcess`, the thread gets a copy of `arg` and of the variables that `fn` uses, and only a
+ * `SharedArrayBuffer`, a view on one and the synchronisation objects stay shared.
+ */
+export function startThread<Arg>(fn: (arg: Arg) => void, arg: Arg): void;
+export function startThread(fn: () => void): void;
+export function startThread(fn: unknown, arg?: unknown): void {
+  start(fn, arg);
+}
