@@ -27,7 +27,8 @@ interface Table {
 
 const BLANK: Table = { entries: new Int32Array(PAGE_DIR_ENTRIES), owner: undefined };
 const ENDED_KEPT = 63;
-/** More than any kernel has: one under check may lack the limit of 64, and 64 full heaps have 65,600 tables. */
+/** More than any kernel has: one under check may lack the limit of 64, and 64 full heaps have 65,600 tables.
+ * A broken one may also name some outside its block. */
 const MOST_PROCESSES = 256;
 const MOST_TABLES = 100_000;
 const MOST_PID = 0x7fffffff;
@@ -228,6 +229,6 @@ export class State implements RecordSink {
 
   private setTable(frame: number, table: Table): void {
     this.tables.set(checked(frame, MAX_PAGES - 1, 'frame'), table);
-    checked(this.tables.size, MOST_TABLES, 'number of tables');
+    checked(this.tables.size, Math.min(this.frames + PAGE_DIR_ENTRIES, MOST_TABLES), 'number of tables');
   }
 }
