@@ -1,0 +1,102 @@
+// What keeping a history costs, and how quickly one is read.
+
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { TerminalSession } from '../support/terminal.js';
+import { CLI, execute, judge, median, node, parseFigures, repeat, scratch, workload } from './support.js';
+
+const FILE = join(scratch, 'run.rec');
+const RUNS = 9;
+const STEPS = 200;
+/** "Unchanged" is within what two runs of the same program differ by. */
+const SCENARIOS = [
+  ['dense', 'dense access', 1.05],
+  ['random', 'random access', 1.05],
+  ['cow', 'copy-on-write fault', 1.2],
+  ['resize', 'grow, touch and shrink', 1.2],
+  ['spawn', 'spawn and wait', 1.2],
+];
+
+function recordedOverNot(where, prefix) {
+  const [command, ...words] = [...prefix, process.execPath, CLI, workload('scenarios')];
+  const runs = repeat(RUNS, () =>
+    [['--record', FILE], []].map((flags) => parseFigures(execute(command, [...words, ...flags]).stdout)),
+  );
+  for (const [name, what, most] of SCENARIOS) {
+    const [recorded, plain] = [0, 1].map((side) => Math.min(...runs.map((run) => run[side][name])));
+    const details = `${Number(recorded.toPrecision(3))} against ${Number(plain.toPrecision(3))} ns`;
+    judge(`recorded${where}: ${what}`, recorded / plain, { most }, details);
+  }
+}
+
+/** Returns how many events it has. */
+function record(...args) {
+  node(CLI, '--record', FILE, ...args);
+  return JSON.parse(node(CLI, 'replay', FILE, '--json').stdout).events;
+}
+
+const PRINT_PEAK_MEMORY =
+  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+
+function openAndSeek(count) {
+  const middle = String(record(workload('events'), '--', String(count)) >> 1);
+  const seek = [CLI, 'replay', FILE, '--json', '--at', middle];
+  return {
+    seconds: median(repeat(5, () => node(...seek).ms)) / 1000,
+    mib: Number(node('--import', PRINT_PEAK_MEMORY, ...seek).stderr) / 1024,
+  };
+}
+
+const open = (...args) => new TerminalSession(process.execPath, [CLI, ...args], { cols: 120, rows: 40 });
+
+/** The main thread's processor time for a key and the frame that answers it, in milliseconds. */
+async function costOfKey(terminal, key) {
+  const spent = () => Number(readFileSync(`/proc/${terminal.pty.pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
+  const start = spent();
+  for (let step = 0; step < STEPS; step++) {
+    const before = terminal.text;
+    await terminal.press(key, (text) => text !== before);
+  }
+  return (spent() - start) / STEPS;
+}
+
+async function stepBack() {
+  const middle = String(record(workload('events'), '--', '1000000') >> 1);
+  const terminal = open('replay', FILE, '--at', middle);
+  await terminal.shows(`event ${middle}`);
+  await costOfKey(terminal, 't'); // Until the compiler has caught up.
+  const [back, frame] = [await costOfKey(terminal, 'b'), await costOfKey(terminal, 't')];
+  await terminal.close();
+  const details = `${back.toFixed(1)} ms with its frame, ${frame.toFixed(1)} ms for a frame alone`;
+  judge('a step back over drawing a frame', Math.max(0, back - frame) / frame, { most: 1 }, details);
+}
+
+async function peakMemoryWatching(count) {
+  const terminal = open(workload('events'), '--', String(count));
+  await terminal.shows('FINISHED OK');
+  const [, kib] = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${terminal.pty.pid}/status`, 'utf8'));
+  await terminal.close();
+  return kib / 1024;
+}
+
+export async function history() {
+  recordedOverNot('', []);
+  if (process.platform === 'linux') recordedOverNot(', one core', ['taskset', '-c', '0']);
+  for (const args of [['copy-on-write'], ['thrashing', '--', '0.5']]) {
+    const events = record(...args);
+    judge(`bytes an event: ${args[0]}`, statSync(FILE).size / events, { most: 16 }, `${events} events`);
+  }
+  const [million, ten] = [openAndSeek(1e6), openAndSeek(1e7)];
+  judge('seconds to open a million events and seek', million.seconds, { most: 1 });
+  judge('ten million over one million: time', ten.seconds / million.seconds, { most: 11 });
+  const memories = `${ten.mib.toFixed(0)} against ${million.mib.toFixed(0)} MiB`;
+  judge('ten million over one million: memory', ten.mib / million.mib, { most: 1.5 }, memories);
+  if (!existsSync('/proc/self/schedstat')) {
+    console.log('  There is no /proc/self/schedstat, so steps and the memory of a history are skipped.');
+    return;
+  }
+  await stepBack();
+  const least = await peakMemoryWatching(10_000);
+  judge('MiB for a history of a million events', (await peakMemoryWatching(1e6)) - least, { most: 100 });
+  judge('the same for twenty million', (await peakMemoryWatching(2e7)) - least, { most: 100 });
+}
