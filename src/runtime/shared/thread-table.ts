@@ -193,6 +193,11 @@ export class ThreadTable {
     this.stops = new Int32Array(buffer, PROCESS_MAX * RECORD_BYTES, 1);
   }
 
+  /** Some process is waiting for a new thread. */
+  get isAnyStarting(): boolean {
+    return this.slots.some((record) => record.activity === Activity.Starting && !record.hasThread);
+  }
+
   announceStop(): void {
     Atomics.add(this.stops, 0, 1);
     Atomics.notify(this.stops, 0);

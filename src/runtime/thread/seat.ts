@@ -220,9 +220,9 @@ export class Seat implements Host, Waiter {
   }
 
   stillBlocked(object: SyncObject): void {
-    // A stack trace costs more than most waits, so only one that lasts gets it.
-    this.site ??= this.guest.callSite();
-    this.record.noteLook(object.holder(), object.describe(), this.site);
+    // Finding the line takes milliseconds, so only a wait that lasts gets it, and not while threads start.
+    if (!this.shared.threads.isAnyStarting) this.site ??= this.guest.callSite();
+    this.record.noteLook(object.holder(), object.describe(), this.site ?? '');
   }
 
   sleeping(): void {
