@@ -19,6 +19,7 @@ enum Word {
   Tail = 16,
   Bell,
 }
+const HOST_PAGE = 4096;
 const CONTROL_BYTES = 128;
 export const RING_BYTES = CONTROL_BYTES + 8 * RECORD * CAPACITY;
 
@@ -38,6 +39,11 @@ export class Ring implements RecordSink {
   /** How many events there have been, modulo 2^32. */
   get events(): number {
     return Atomics.load(this.words, Word.Events);
+  }
+
+  /** Before any writer starts: has the host map the ring's memory, which would double a fault's time later. */
+  warmUp(): void {
+    for (let at = 0; at < this.records.length; at += HOST_PAGE / 8) this.records[at] = 0;
   }
 
   begin(): void {

@@ -139,6 +139,7 @@ export class Session implements Context {
   private async load(): Promise<void> {
     try {
       this.loaded = await this.job.load((path) => this.listener.source?.(path));
+      this.shared.journal.ring?.warmUp();
       if (!this.stopping) this.crew.begin(this.loaded.payload);
     } catch (error) {
       const reason = error instanceof LoadError ? error.message : String(error);
