@@ -47,13 +47,13 @@ export class Advisor implements Mishaps {
   }
 
   refusedLimit(kernel: Kernel, { pid }: Process, pages: number): void {
-    if (kernel.shortage && this.isDue('limit'))
-      this.note('refused-limit', pid, wording.refusedLimit(pages, kernel.shortage, hasSwap(kernel)));
+    if (kernel.witness.shortage && this.isDue('limit'))
+      this.note('refused-limit', pid, wording.refusedLimit(pages, kernel.witness.shortage, hasSwap(kernel)));
   }
 
   refusedProcess(kernel: Kernel, { pid }: Process): void {
     if (this.isDue('process'))
-      this.note('refused-process', pid, wording.refusedProcess(kernel.shortage, hasSwap(kernel)));
+      this.note('refused-process', pid, wording.refusedProcess(kernel.witness.shortage, hasSwap(kernel)));
   }
 
   readWithValue({ pid }: Process): void {

@@ -1,7 +1,7 @@
 // What each hint says.
 
 import { isWordAddress, MAX_PAGES, PAGE_SIZE } from '../hardware/paging.js';
-import type { Shortage } from '../kernel/kernel.js';
+import type { Shortage } from '../history/events.js';
 import { PROCESS_MAX } from '../kernel/layout.js';
 import { hex, plural } from '../text/numbers.js';
 

@@ -67,3 +67,9 @@ export interface Usage {
   readonly shared: number;
   readonly swapped: number;
 }
+
+/** In frames, or with swap in frames and slots. */
+export interface Shortage {
+  readonly needed: number;
+  readonly free: number;
+}

@@ -29,7 +29,6 @@ function grow(kernel: Kernel, process: Process, limit: number): boolean {
   const old = process.limit;
   const tables = tablesFor(limit) - tablesFor(old);
   if (limit > MAX_PAGES || !pages.secure(process, limit - old, tables)) {
-    kernel.shortage = { needed: limit - old + tables, free: pages.room() };
     kernel.count(process, Counter.RefusedGrowths);
     kernel.witness.log(EventKind.RefusedGrowth, process.pid, limit, limit - old + tables, pages.room());
     return false;

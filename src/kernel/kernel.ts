@@ -10,7 +10,7 @@
 
 import { PhysicalMemory } from '../hardware/physical-memory.js';
 import { type Tlb, tlbAt } from '../hardware/tlb.js';
-import type { Ending, EventKind } from '../history/events.js';
+import type { Ending, EventKind, Shortage } from '../history/events.js';
 import { Acquired, Lock } from '../sync/lock.js';
 import { Frames } from './frames.js';
 import { type Counter, Header, type Layout, layOut, type Machine, PROCESS_MAX } from './layout.js';
@@ -47,12 +47,8 @@ export interface Witness {
   log(kind: EventKind, pid: number, a: number, b: number, c: number): void;
   /** Called while a process that is about to end still has its heap. */
   farewell(process: Process, ending: Ending): void;
-}
-
-/** In frames, or with swap in frames and slots. */
-export interface Shortage {
-  readonly needed: number;
-  readonly free: number;
+  /** Why this thread was last refused growth or a child. Undefined if what it lacked was a process slot. */
+  readonly shortage: Shortage | undefined;
 }
 
 export interface Parts {
@@ -74,8 +70,6 @@ export class Kernel {
   readonly lock: Lock;
   readonly pages: Pages;
   readonly witness: Witness;
-  /** Why this thread was last refused growth or a child. Undefined if what it lacked was a process slot. */
-  shortage: Shortage | undefined;
   private readonly repair: Parts['repair'];
   private readonly tlbMemory: PhysicalMemory;
 

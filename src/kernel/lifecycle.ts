@@ -25,7 +25,6 @@ export function spawn(kernel: Kernel, parent: Process, entry: number, copyMem: b
   if (fits) {
     create(kernel, slot, entry, parent, copyMem);
   } else {
-    kernel.shortage = slot && { needed, free: kernel.pages.room() };
     kernel.count(parent, Counter.RefusedSpawns);
     kernel.witness.log(EventKind.RefusedSpawn, parent.pid, slot ? needed : 0, kernel.pages.room(), 0);
   }

@@ -1,4 +1,4 @@
-import { type Ending, EventKind } from '../../history/events.js';
+import { type Ending, EventKind, type Shortage } from '../../history/events.js';
 import type { Kernel, Witness } from '../kernel.js';
 import type { Process } from '../process.js';
 import { usageOf } from '../usage.js';
@@ -7,6 +7,7 @@ import type { Journal } from './journal.js';
 
 /** The kernel's witness: it writes what it hears into the journal. */
 export class Scribe implements Witness {
+  shortage: Shortage | undefined;
   private readonly effects: Effects | undefined;
 
   constructor(
@@ -18,6 +19,8 @@ export class Scribe implements Witness {
 
   log(kind: EventKind, pid: number, a: number, b: number, c: number): void {
     if (kind === EventKind.Spawn && pid === 0) this.journal.endings.forget();
+    else if (kind === EventKind.RefusedGrowth) this.shortage = { needed: b, free: c };
+    else if (kind === EventKind.RefusedSpawn) this.shortage = a > 0 ? { needed: a, free: b } : undefined;
     this.effects?.log(kind, pid, a, b, c);
   }
 
