@@ -1,7 +1,7 @@
 // Records as few bytes. Each number is stored as its difference from the same number of the last record
 // with that operation, seven bits to a byte, and the whole is deflated.
 
-import { deflateSync, inflateSync } from 'node:zlib';
+import { createRequire } from 'node:module';
 import { damaged, RECORD, type RecordSink } from './records.js';
 
 export const MOST_RECORDS = 8192;
@@ -9,14 +9,22 @@ export const MOST_RECORDS = 8192;
 const WIDE = 0x80;
 const LONGEST_RECORD = 1 + 8 * (RECORD - 1);
 
+let loaded: typeof import('node:zlib') | undefined;
+
+/** Loaded late, because a run that keeps no history would pay a millisecond or two for it. */
+function zlib(): NonNullable<typeof loaded> {
+  loaded ??= createRequire(import.meta.url)('node:zlib') as NonNullable<typeof loaded>;
+  return loaded;
+}
+
 /** The copy is exactly as large as its contents, where zlib's own buffer may be 16 KiB. */
 export function deflate(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(deflateSync(bytes, { level: 1 }));
+  return new Uint8Array(zlib().deflateSync(bytes, { level: 1 }));
 }
 
 export function inflate(bytes: Uint8Array, most: number): Buffer {
   try {
-    return inflateSync(bytes, { maxOutputLength: most });
+    return zlib().inflateSync(bytes, { maxOutputLength: most });
   } catch {
     throw damaged('a block does not unpack');
   }

@@ -50,13 +50,10 @@ function openAndSeek(count) {
 const open = (...args) => new TerminalSession(process.execPath, [CLI, ...args], { cols: 120, rows: 40 });
 
 /** The main thread's processor time for a key and the frame that answers it, in milliseconds. */
-async function costOfKey(terminal, key) {
+async function costOfKey(terminal, key, answer) {
   const spent = () => Number(readFileSync(`/proc/${terminal.pty.pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
   const start = spent();
-  for (let step = 0; step < STEPS; step++) {
-    const before = terminal.text;
-    await terminal.press(key, (text) => text !== before);
-  }
+  for (let step = 1; step <= STEPS; step++) await terminal.press(key, answer(step));
   return (spent() - start) / STEPS;
 }
 
@@ -64,8 +61,10 @@ async function stepBack() {
   const middle = String(record(workload('events'), '--', '1000000') >> 1);
   const terminal = open('replay', FILE, '--at', middle);
   await terminal.shows(`event ${middle}`);
-  await costOfKey(terminal, 't'); // Until the compiler has caught up.
-  const [back, frame] = [await costOfKey(terminal, 'b'), await costOfKey(terminal, 't')];
+  const reverseOrder = () => costOfKey(terminal, 'O', (step) => (step % 2 ? '↓PID' : '↑PID'));
+  await reverseOrder(); // Until the compiler has caught up.
+  const back = await costOfKey(terminal, 'b', (step) => `Event ${middle - step}:`);
+  const frame = await reverseOrder();
   await terminal.close();
   const details = `${back.toFixed(1)} ms with its frame, ${frame.toFixed(1)} ms for a frame alone`;
   judge('a step back over drawing a frame', Math.max(0, back - frame) / frame, { most: 1 }, details);
