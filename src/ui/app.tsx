@@ -19,13 +19,13 @@ export interface AppProps {
 }
 
 export function App({ source, commands, size, theme, intervalMs }: AppProps): ReactElement {
-  const snapshot = useSnapshot(source, intervalMs);
+  const [snapshot, latestSnapshot] = useSnapshot(source, intervalMs);
   const [state, setState] = useState(() => firstState(snapshot));
-  // Keys that arrive together are handled before the next render, each on the state the last one left.
+  // Keys that arrive together are handled before the next render, each where the last one left off.
   const latest = useRef(state);
   useKeys((key) => {
     latest.current = pressKey(
-      sceneOf(snapshot, latest.current, size, theme),
+      sceneOf(latestSnapshot.current, latest.current, size, theme),
       { run: source, program: commands },
       key,
     );

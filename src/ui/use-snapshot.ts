@@ -1,12 +1,16 @@
-import { useEffect, useState } from 'react';
+import { type RefObject, useEffect, useRef, useState } from 'react';
 import type { Snapshot } from '../monitor/snapshot.js';
 import type { Source } from '../monitor/source.js';
 
-/** Polls every `intervalMs`, and at once after a command. */
-export function useSnapshot(source: Source, intervalMs: number): Snapshot {
+/** Polls every `intervalMs`, and at once after a command. The second result does not wait for a render. */
+export function useSnapshot(source: Source, intervalMs: number): [Snapshot, RefObject<Snapshot>] {
   const [snapshot, setSnapshot] = useState(() => source.poll());
+  const latest = useRef(snapshot);
   useEffect(() => {
-    const poll = (): void => setSnapshot(source.poll());
+    const poll = (): void => {
+      latest.current = source.poll();
+      setSnapshot(latest.current);
+    };
     const timer = setInterval(poll, intervalMs);
     const unsubscribe = source.subscribe(poll);
     return () => {
@@ -14,5 +18,5 @@ export function useSnapshot(source: Source, intervalMs: number): Snapshot {
       unsubscribe();
     };
   }, [source, intervalMs]);
-  return snapshot;
+  return [snapshot, latest];
 }

@@ -51,7 +51,10 @@ test('in the tree the arrows follow its order, past any filter', () => {
 });
 
 test('a paste is text in a prompt, and nothing anywhere else', () => {
-  expect(after('paste:sticky')).toMatchObject({ state: INITIAL_STATE, given: [] });
+  expect(after('paste:sticky')).toMatchObject({
+    state: { ...INITIAL_STATE, notice: expect.stringContaining('ignored') },
+    given: [],
+  });
   expect(after('k', 'paste:y')).toMatchObject({ state: { prompt: { kind: 'kill' } }, given: [] });
   expect(after('/', 'paste:writer').state).toMatchObject({
     filter: 'writer',

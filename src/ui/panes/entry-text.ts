@@ -13,17 +13,19 @@ import { hex } from '../../text/numbers.js';
 import type { Line, Span } from '../draw/line.js';
 
 const BITS = { P: BIT_PRESENT, W: BIT_WRITE, U: BIT_USER, R: BIT_REFERENCED, D: BIT_DIRTY };
+/** An access sets these, and an access is no event. */
+const UNRECORDED = BIT_REFERENCED | BIT_DIRTY;
 
 /** The bits of an entry that the history does not know. An empty entry has none. */
 function unknownBits(raw: number, recorded: boolean): number {
-  return recorded && raw !== 0 ? BIT_REFERENCED | BIT_DIRTY : 0;
+  return recorded && raw !== 0 ? UNRECORDED : 0;
 }
 
 /** `PWU--`, or `PWU??` if the entry is from the history. A bit that the event changed stands out. */
 export function bitSpans({ raw, was = raw }: Pick<EntryInfo, 'raw' | 'was'>, recorded: boolean): Line {
   return Object.entries(BITS).map(([letter, bit]): Span => {
     if (bit & unknownBits(raw, recorded)) return ['?', 'unknown'];
-    return [raw & bit ? letter : '-', (raw ^ was) & bit ? 'changed' : 'plain'];
+    return [raw & bit ? letter : '-', (raw ^ was) & bit & ~UNRECORDED ? 'changed' : 'plain'];
   });
 }
 

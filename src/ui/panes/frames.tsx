@@ -82,6 +82,8 @@ export function FramesPane({ size, system, before }: Props): ReactElement {
   const changes = uses
     .filter(({ use }) => change(use) !== 0)
     .map(({ use, shownAs }) => `${change(use) > 0 ? '+' : ''}${change(use)} ${shownAs}`);
+  // The free frames are last, and their change follows from the others'.
+  if (changes.join(' ').length + 2 > room.width) changes.pop();
   return (
     <Pane
       size={size}

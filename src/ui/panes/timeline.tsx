@@ -29,8 +29,9 @@ function chart(
     { length: columns },
     (_, column) => parts[Math.floor((column * parts.length) / columns)] ?? 0,
   );
-  const after = (event: number): number => Math.ceil((event * columns) / last);
-  const here = after(moment?.event ?? last);
+  const after = (events: number): number => Math.ceil((events * columns) / last);
+  const event = moment?.event ?? last;
+  const here = event < last ? Math.min(after(event), columns - 1) : columns;
   const gone = Math.min(after(first - 1), here);
   const mark = (row: number): Span => [row === size.height - 1 ? HERE : glyphs.vertical, 'strong'];
   return columnRows(values, peak.used || 1, size.height, glyphs).map((text, row) => [

@@ -33,7 +33,7 @@ function facts(snapshot: Snapshot, watching: boolean): Span[] {
   const { system, speed, progress, phase, elapsed, moment, past } = snapshot;
   const crashed = system?.totals.crashed ?? 0;
   const texts = [
-    String(phase) === 'stepping' && 'waits for an event',
+    phase === 'stepping' && 'waits for an event',
     moment && `event ${moment.event} of ${past?.last}`,
     !moment && progress,
     system && system.run > 1 && `MemMgr call ${system.run}`,

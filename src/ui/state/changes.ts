@@ -1,15 +1,21 @@
 // What the event on show changed, and what is known of its moment.
 
-import type { ProcessInfo, Snapshot, System } from '../../monitor/snapshot.js';
+import type { Change, ProcessInfo, Snapshot, System } from '../../monitor/snapshot.js';
 
 /** The history has entries and counts, but no words, rates, or REFERENCED and DIRTY bits. */
 export function fromHistory({ moment, replay }: Snapshot): boolean {
   return moment !== undefined || replay !== undefined;
 }
 
+/** There is one in the past, and at the present while it is paused. */
+export function changeOf({ moment, change }: Snapshot): Change | undefined {
+  return moment ?? change;
+}
+
 /** The system just before the event, if there is one to compare with. */
-export function systemBefore({ moment, system }: Snapshot): System | undefined {
-  return moment?.before?.run === system?.run ? moment?.before : undefined;
+export function systemBefore(snapshot: Snapshot): System | undefined {
+  const before = changeOf(snapshot)?.before;
+  return before?.run === snapshot.system?.run ? before : undefined;
 }
 
 /** Whether the event changed one thing about a process. All about a new process has changed. */

@@ -2,10 +2,19 @@
 
 import type { Snapshot } from '../../monitor/snapshot.js';
 import type { Controls, Source } from '../../monitor/source.js';
+import { changeOf } from './changes.js';
 import { findProcess, move, selectRow } from './movement.js';
 import { SORTS } from './process-rows.js';
 import type { Scene } from './scene.js';
-import { arrived, eventOnShow, goToFailure, inspectEvent, leap, readStory } from './travel.js';
+import {
+  arrived,
+  eventOnShow,
+  goToFailure,
+  inspectEvent,
+  inspectSelected,
+  leap,
+  readStory,
+} from './travel.js';
 import type { Focus, SortKey, View, ViewState } from './view-state.js';
 
 /** What the screen asks of the program around it. */
@@ -153,9 +162,9 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['return'],
     label: 'Enter',
     hint: 'inspect',
-    help: 'On a process: inspect its address space and page tables.',
+    help: 'On a process: inspect its address space and page tables; if it has ended, at its last moment.',
     views: TABLE,
-    act: (scene) => scene.selected && { ...open(scene, 'inspector'), selectedPid: scene.selected.pid },
+    act: (scene, { run }) => inspectSelected(scene, run),
   },
   {
     keys: ['return'],
@@ -273,7 +282,7 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['e'],
     label: 'e',
-    hint: ({ moment }) => moment && "event's page",
+    hint: (snapshot) => changeOf(snapshot) && "event's page",
     help: 'Inspect the process and the page that the event on show is about.',
     views: [...MAIN, ...INSPECTING],
     act: inspectEvent,

@@ -35,6 +35,9 @@ export type Layout = readonly (readonly { readonly name: PaneName; readonly size
 type Plan = [height: number, ...panes: Panes][];
 type Panes = [name: PaneName, width: number][];
 const REST = -1;
+/** Widths: for a title alone, and for most events to need one line each. */
+const EMPTY_PANE = 14;
+const WHOLE_EVENTS = 68;
 
 export function layOutScreen(view: View, screen: Size, snapshot: Snapshot, theme: Theme): Layout {
   const body = { width: screen.width, height: screen.height - 2 };
@@ -62,8 +65,7 @@ function planFor(view: View, body: Size, snapshot: Snapshot, theme: Theme): Plan
   const { past, moment, phase, speed } = snapshot;
   const stripRows = past ? 1 : 0;
   // While events can be followed by eye, the one on show has a line of its own.
-  const byEye =
-    moment || phase === 'paused' || String(phase) === 'stepping' || (speed && phase === 'running');
+  const byEye = moment || phase === 'paused' || phase === 'stepping' || (speed && phase === 'running');
   return [
     ...panesFor(view, { ...body, height: body.height - stripRows }, snapshot, theme),
     [stripRows, ['timeStrip', REST]],
@@ -75,9 +77,10 @@ function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme
   const { system, phase, replay } = snapshot;
   const problems = problemsOf(snapshot);
   const half = width >> 1;
+  const silent = snapshot.output.end === 0;
   const logs: Panes = [
     ['output', REST],
-    ['events', half],
+    ['events', silent ? width - EMPTY_PANE : width < 120 ? half : Math.max(half, WHOLE_EVENTS)],
   ];
   const problemRows =
     problems.length && 2 + logWindow(problemLog(problems), 0, { width: width - 4, height }, theme).length;

@@ -9,7 +9,6 @@ import type { ViewState } from './view-state.js';
 
 export function pressKey(scene: Scene, targets: Targets, key: string): ViewState {
   const { state } = scene;
-  if (!state.prompt && key.startsWith(PASTE)) return state;
   const change =
     state.prompt && takes(state.prompt, key)
       ? answer(scene, state.prompt, targets.run, key)
@@ -22,6 +21,8 @@ function act(scene: Scene, targets: Targets, key: string): Partial<ViewState> | 
   if (binding) return binding.act(scene, targets, key);
   if (scene.state.prompt) return undefined;
   const elsewhere = BINDINGS.some(({ keys }) => keys.includes(key));
+  // Keys that a slow link delivers all at once can look like a paste, so it is not dropped in silence.
+  if (key.startsWith(PASTE)) return { notice: 'Pasted text is ignored here. Press ? for the keys.' };
   const advice = scene.state.view === 'help' ? 'Esc or ? leaves the help.' : 'Press ? for the keys.';
   return { notice: `${keyName(key)} does nothing${elsewhere ? ' in this view' : ''}. ${advice}` };
 }

@@ -2,11 +2,10 @@
 
 import { PAGE_SIZE } from '../../hardware/paging.js';
 import type { Probe, Snapshot } from '../../monitor/snapshot.js';
-import type { Controls } from '../../monitor/source.js';
+import type { Controls, Source } from '../../monitor/source.js';
+import { changeOf } from './changes.js';
 import type { Scene } from './scene.js';
 import { INITIAL_STATE, type ViewState } from './view-state.js';
-
-type Change = Partial<ViewState>;
 
 /** The number of the event that the screen shows, or of the latest. */
 export function eventOnShow({ moment, events }: Snapshot): number {
@@ -14,7 +13,7 @@ export function eventOnShow({ moment, events }: Snapshot): number {
 }
 
 /** After a move in time the logs follow the moment again. `notice` is why the move fell short, if it did. */
-export function arrived(notice?: string): Change {
+export function arrived(notice?: string): Partial<ViewState> {
   return { notice, tops: {}, eventCursor: undefined };
 }
 
@@ -23,7 +22,11 @@ export function leap({ past }: Snapshot): number {
   return Math.ceil((past?.last ?? 1) / 20);
 }
 
-function inspect({ view, trail, address }: ViewState, pid: number, page: number | undefined): Change {
+function inspect(
+  { view, trail, address }: ViewState,
+  pid: number,
+  page: number | undefined,
+): Partial<ViewState> {
   return {
     view: 'inspector',
     trail: view === 'inspector' ? trail : view === 'story' ? trail.slice(0, -1) : [...trail, view],
@@ -32,17 +35,31 @@ function inspect({ view, trail, address }: ViewState, pid: number, page: number 
   };
 }
 
-export function inspectEvent({ state, snapshot: { moment } }: Scene): Change {
-  if (!moment) return { notice: 'Go to an event first: b steps back.' };
-  return inspect(state, moment.pid, moment.page);
+/** One that has ended has no tables, so it is inspected at its last moment. */
+export function inspectSelected({ state, selected }: Scene, run: Source): Partial<ViewState> {
+  if (!selected) return {};
+  const { pid, ended } = selected;
+  const end = ended ? run.probe.endOf(pid) : undefined;
+  const notice = `Process ${pid} has ended, so this is its last moment. Press n for now.`;
+  return {
+    ...(end !== undefined && arrived(run.goTo(end - 1) ?? notice)),
+    ...inspect(state, pid, undefined),
+  };
 }
 
-function inspectFailure(state: ViewState, { replay }: Snapshot): Change {
+export function inspectEvent({ state, snapshot }: Scene): Partial<ViewState> {
+  const change = changeOf(snapshot);
+  return change
+    ? inspect(state, change.pid, change.page)
+    : { notice: 'Stop at an event first, with b or s.' };
+}
+
+function inspectFailure(state: ViewState, { replay }: Snapshot): Partial<ViewState> {
   const { pid, page, level = 'table' } = replay?.failure ?? {};
   return pid === undefined || page === undefined ? {} : { ...inspect(state, pid, page), focus: level };
 }
 
-export function goToFailure({ state, snapshot }: Scene, run: Controls): Change {
+export function goToFailure({ state, snapshot }: Scene, run: Controls): Partial<ViewState> {
   const failure = snapshot.replay?.failure;
   if (!failure) return { notice: 'Only a kernel that failed memtop check has a failure to go to.' };
   return { ...arrived(run.goTo(failure.event)), ...inspectFailure(state, snapshot) };
@@ -55,8 +72,12 @@ export function firstState(snapshot: Snapshot): ViewState {
 }
 
 /** The story of the inspector's page, with the cursor on the last thing to have happened to it. */
-export function readStory({ state, snapshot }: Scene, probe: Probe, pid = state.selectedPid ?? 0): Change {
+export function readStory(
+  { state, snapshot }: Scene,
+  probe: Probe,
+  pid = state.selectedPid ?? 0,
+): Partial<ViewState> {
   const story = probe.story(pid, Math.floor(state.address / PAGE_SIZE));
   const cursor = story.lines.findLastIndex(({ event }) => event <= eventOnShow(snapshot));
-  return { story: { ...story, cursor: Math.max(0, cursor) } };
+  return { story: { ...story, asOf: snapshot.events.end, cursor: Math.max(0, cursor) } };
 }

@@ -27,8 +27,8 @@ export interface ViewState {
   readonly tops: Partial<Record<Focus, number>>;
   /** The event that the log's cursor has been moved to. Without one, it is on the event on show. */
   readonly eventCursor?: number;
-  /** The story that was asked for last, and the line that its cursor is on. */
-  readonly story?: Story & { readonly cursor: number };
+  /** The story that was asked for last, how many events there were then, and the line that its cursor is on. */
+  readonly story?: Story & { readonly asOf: number; readonly cursor: number };
   /** The address that the inspector is on. */
   readonly address: number;
   /** Shown in place of the footer until the next key. */
