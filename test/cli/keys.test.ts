@@ -7,7 +7,7 @@ import { workloadFile } from '../support/files.ts';
 import { monitor } from '../support/screen.ts';
 import { KEY } from '../support/terminal.js';
 
-test('the copy-on-write lab: step to the first write, and see that frame being copied', async () => {
+test('a live run steps to the first write, and shows its words', async () => {
   const terminal = monitor(['--paused', 'cow-tour', '--', '0']);
   await terminal.shows(/PAUSED[\s\S]*Event 1: pid 1 \(parent\) started as init/);
   await terminal.press('s', 'Event 2: pid 1 grew from 0 to 8 pages');
