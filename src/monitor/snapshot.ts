@@ -104,6 +104,10 @@ export interface Moment extends Change {
   readonly label?: 'start' | 'peak' | 'crash' | 'deadlock' | 'failure' | 'end';
   /** It is moving forward by itself. */
   readonly playing: boolean;
+  /** A finished run came to rest here. Until the first move, `output` is that of the whole run: it holds the results. */
+  readonly resting: boolean;
+  /** How many lines were printed after those in `output`. */
+  readonly laterLines: number;
   /** Seconds into the run, to within a tick of the supervisor. */
   readonly elapsed: number;
 }

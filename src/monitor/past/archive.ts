@@ -60,16 +60,19 @@ export class Archive {
   at(event: number): Required<Pick<Snapshot, 'moment' | 'system' | 'output'>> {
     const { playhead } = this;
     const { system, seconds, change } = this.scenes.at(event);
+    const output = this.output(playhead.resting ? undefined : event);
     return {
       moment: {
         event,
         label: playhead.labelOf(event),
         playing: playhead.playing,
+        resting: playhead.resting,
+        laterLines: this.history.output.end - output.end,
         elapsed: seconds,
         ...change,
       },
       system,
-      output: this.output(event),
+      output,
     };
   }
 

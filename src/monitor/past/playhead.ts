@@ -19,6 +19,8 @@ export interface Player {
 export class Playhead {
   /** The event on show. Undefined at the end, wherever that is by now. */
   event: number | undefined;
+  /** It came to rest here by itself, and has not been moved since. */
+  resting = false;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -59,6 +61,7 @@ export class Playhead {
     const calm = this.history.hasReferences ? this.referenceUpTo(this.history.last) : peak.event;
     const event = troubles.length > 0 ? Math.min(...troubles) : calm;
     this.goTo(event >= first ? event : 'now');
+    this.resting = true;
   }
 
   play(): void {
@@ -81,6 +84,7 @@ export class Playhead {
   stop(): void {
     clearInterval(this.timer);
     this.timer = undefined;
+    this.resting = false;
   }
 
   labelOf(event: number): Moment['label'] {
