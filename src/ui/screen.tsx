@@ -10,6 +10,7 @@ import { Footer } from './panes/footer.js';
 import { FramesPane } from './panes/frames.js';
 import { GraphPane } from './panes/graph.js';
 import { HelpPane } from './panes/help.js';
+import { HintsPane } from './panes/hints.js';
 import { Inspector } from './panes/inspector.js';
 import { MemoryMapPane } from './panes/memory-map.js';
 import { OutputPane } from './panes/output.js';
@@ -69,9 +70,9 @@ function NamedPane({ name, size, scene, probe }: { name: PaneName } & Omit<Props
     case 'timeStrip':
       return <TimeStrip size={size} snapshot={snapshot} probe={probe} />;
     case 'output':
-      return (
-        <OutputPane size={size} log={snapshot.output} top={state.tops.output} focused={focus === name} />
-      );
+      return <OutputPane size={size} scene={scene} />;
+    case 'hints':
+      return <HintsPane size={size} scene={scene} />;
     case 'events':
       return <EventsPane size={size} scene={scene} />;
     case 'eventLine':

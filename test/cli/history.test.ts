@@ -51,6 +51,15 @@ test('going back pauses a live run, and Space carries on live at the end', async
   await terminal.press(' ', (text) => /RUNNING[\s\S]*2 brief +exited/.test(text) && !text.includes('PAST'));
 });
 
+test('at rest the results are in sight, and after a move the output is that of the moment', async () => {
+  const terminal = monitor([
+    workloadFile('MemMgr((cpu) => { cpu.SetMemLimit(9); console.log("result", 42); });'),
+  ]);
+  await terminal.shows(/PAST: peak[\s\S]*All output[\s\S]*result 42/);
+  expect(await terminal.press('b', /1 line later[\s\S]*Event 1:/)).not.toContain('result 42');
+  await terminal.press('n', 'result 42');
+});
+
 test('a run that crashed rests at the crash', async () => {
   const terminal = monitor([
     workloadFile(

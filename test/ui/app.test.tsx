@@ -37,7 +37,16 @@ test('a long deadlock report leaves room for the crash before it', async () => {
     { kind: 'deadlock', message: `deadlock: all wait${'\n  one waits'.repeat(20)}` },
   ];
   const screen = (await open(snapshotOf({ phase: 'deadlocked', problems }))).screen();
-  expect(screen).toMatch(/deadlock: all wait[\s\S]*one waits[\s\S]*process 3 crashed[\s\S]*more lines/);
+  expect(screen).toMatch(/deadlock: all wait[\s\S]*one waits[\s\S]*process 3 crashed[\s\S]*more below/);
+});
+
+test('hints show beside the output or a crash, fail nothing, and scroll', async () => {
+  const hints = [1, 2, 3].map((line) => ({ message: `w.ts:${line}: ${'advice '.repeat(20)}end ${line}` }));
+  const { screen, press } = await open(snapshotOf({ phase: 'finished', hints }));
+  expect(screen()).toMatch(/3 hints .*FINISHED OK[\s\S]*Output.*Hints.*\n.*a line.*w.ts:1:[\s\S]*end 1/);
+  expect(await press('\t', '\t', '\t', KEY.end)).toMatch(/w.ts:3:[\s\S]*end 3/);
+  const crashed = await open(snapshotOf({ hints, problems: [{ kind: 'crash', message: 'boom' }] }));
+  expect(crashed.screen()).toMatch(/boom.*w.ts:1:[\s\S]*end 1/);
 });
 
 test('the tree shows who started whom, and marks an orphan', async () => {
@@ -147,7 +156,12 @@ test.each([70, 80, 99, 100].flatMap((width) => [20, 24, 35, 36, 60].map((height)
   async (size) => {
     const problems = [{ kind: 'crash', message: 'it crashed\n'.repeat(30) }];
     const { press } = await open(
-      snapshotOf({ phase: 'paused', problems, swap: { pages: 9, used: 1, policy: 'clock' } }),
+      snapshotOf({
+        phase: 'paused',
+        problems,
+        hints: [{ message: 'mind it '.repeat(20) }],
+        swap: { pages: 9, used: 1, policy: 'clock' },
+      }),
       size,
     );
     for (const key of ['1', '2', '3', '?']) {

@@ -69,6 +69,14 @@ export function helpLines(theme: Theme, width: number): Line[] {
       [['*'], 'In the tree: an orphan, whose parent has ended.'],
       ...FIGURES.map(({ heading, help }) => [[heading], help] as const),
     ]),
+    ...section('Texts', [
+      [
+        ['All output'],
+        'Where a finished run has come to rest, the output is that of the whole run. After a move in time, it is that so far.',
+      ],
+      [['Problems', 'bad'], 'Crashes, deadlocks and load errors. Press 3 for more room.'],
+      [['Hints', 'warning'], 'Likely mistakes in the workload, each with its line. They change no result.'],
+    ]),
     ...section('Entry bits, in the inspector', [
       [['P'], 'Present: the entry names a frame.'],
       [['W'], 'Writable. A write needs it at both levels.'],

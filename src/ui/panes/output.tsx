@@ -1,34 +1,32 @@
-import { type ReactElement, useContext } from 'react';
-import type { Log } from '../../monitor/snapshot.js';
+import type { ReactElement } from 'react';
+import { plural } from '../../text/numbers.js';
 import type { Line } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
-import { ThemeContext } from '../draw/theme.js';
 import { lastPageTop, logWindow } from '../state/log-window.js';
+import type { Scene } from '../state/scene.js';
 
-interface Props {
-  readonly size: Size;
-  readonly log: Log;
-  /** The first line to show. Without one, the pane follows the log's end. */
-  readonly top?: number;
-  readonly focused: boolean;
+/** The footnote of a text that goes on below its pane. */
+export function moreBelow(lines: number, focused: boolean): Line {
+  return lines > 0 ? [[`${lines} more below${focused ? '' : ' (Tab, then scroll)'}`, 'key']] : [];
 }
 
-/** What the workload has printed. */
-export function OutputPane({ size, log, top, focused }: Props): ReactElement {
-  const theme = useContext(ThemeContext);
+/** What the workload has printed. Until it is scrolled, the pane follows the end. */
+export function OutputPane({ size, scene }: { size: Size; scene: Scene }): ReactElement {
+  const { snapshot, state, theme } = scene;
+  const { output, moment } = snapshot;
+  const top = state.tops.output;
+  const focused = scene.focus === 'output';
   const room = inside(size);
-  const below = top === undefined ? 0 : lastPageTop(log, room, theme) - Math.max(top, log.first);
-  const footnote: Line =
-    below > 0 ? [[`${below} more below${focused ? '' : ' (Tab, then scroll)'}`, 'key']] : [];
-  const note: Line = log.first > 0 ? [[`${log.first} dropped`]] : [];
+  const below = top === undefined ? 0 : lastPageTop(output, room, theme) - Math.max(top, output.first);
+  const later: Line = moment?.laterLines ? [[`${plural(moment.laterLines, 'line')} later`, 'quiet']] : [];
   return (
     <Pane
       size={size}
-      title="Output"
+      title={moment?.resting && output.end > 0 ? 'All output' : 'Output'}
       focused={focused}
-      note={note}
-      footnote={footnote}
-      lines={logWindow(log, top, room, theme)}
+      note={output.first > 0 ? [[`${output.first} dropped`]] : []}
+      footnote={below > 0 ? moreBelow(below, focused) : later}
+      lines={logWindow(output, top, room, theme)}
     />
   );
 }

@@ -1,10 +1,10 @@
 import { type ReactElement, useContext } from 'react';
 import type { Problem } from '../../runtime/summary.js';
-import { plural } from '../../text/numbers.js';
 import type { Line } from '../draw/line.js';
 import { inside, Pane, PastContext, type Size } from '../draw/pane.js';
 import { type Theme, ThemeContext } from '../draw/theme.js';
 import { lastPageTop, logWindow, problemLog } from '../state/log-window.js';
+import { moreBelow } from './output.js';
 
 interface Props {
   readonly size: Size;
@@ -53,9 +53,7 @@ export function ProblemsPane({ size, problems, top = 0, focused }: Props): React
       title="Problems"
       focused={focused}
       note={note ? [[note]] : []}
-      footnote={
-        below > 0 ? [[`${plural(below, 'more line')}${focused ? '' : ' (Tab, then scroll)'}`, 'key']] : []
-      }
+      footnote={moreBelow(below, focused)}
       lines={
         mixed && below > 0 && top === 0 ? digest(problems, room, theme) : logWindow(log, top, room, theme)
       }

@@ -1,10 +1,11 @@
 import { type ReactElement, useContext } from 'react';
 import type { Snapshot } from '../../monitor/snapshot.js';
 import { exitCodeFor } from '../../runtime/summary.js';
+import { plural } from '../../text/numbers.js';
 import { visible } from '../../text/visible.js';
 import { clip, type Line, lineWidth, type Span, spread } from '../draw/line.js';
 import { Lines } from '../draw/pane.js';
-import { ThemeContext } from '../draw/theme.js';
+import { type Style, ThemeContext } from '../draw/theme.js';
 import { problemsOf } from '../state/log-window.js';
 
 /** How the run stands, or how it came out, whichever moment is on show. */
@@ -30,21 +31,19 @@ function pastBadge({ moment, replay }: Snapshot): Line {
 
 /** The most important first. */
 function facts(snapshot: Snapshot, watching: boolean): Span[] {
-  const { system, speed, progress, phase, elapsed, moment, past } = snapshot;
+  const { system, speed, progress, phase, elapsed, moment, past, hints = [] } = snapshot;
   const crashed = system?.totals.crashed ?? 0;
-  const texts = [
-    phase === 'stepping' && 'waits for an event',
-    moment && `event ${moment.event} of ${past?.last}`,
-    !moment && progress,
-    system && system.run > 1 && `MemMgr call ${system.run}`,
-    watching && (phase === 'finished' ? 'waiting for a save' : 'watching'),
-    speed !== undefined && `${speed} events/s`,
-    `${(moment?.elapsed ?? elapsed).toFixed(1)} s`,
+  const all: [text: string | false | undefined, style?: Style][] = [
+    [phase === 'stepping' && 'waits for an event'],
+    [crashed > 0 && `${crashed} crashed`, 'bad'],
+    [hints.length > 0 && plural(hints.length, 'hint'), 'warning'],
+    [watching && (phase === 'finished' ? 'waiting for a save' : 'watching')],
+    [system && system.run > 1 && `MemMgr call ${system.run}`],
+    [moment ? `event ${moment.event} of ${past?.last}` : progress],
+    [speed !== undefined && `${speed} events/s`],
+    [`${(moment?.elapsed ?? elapsed).toFixed(1)} s`],
   ];
-  return [
-    ...(crashed > 0 ? [[`${crashed} crashed`, 'bad'] as const] : []),
-    ...texts.flatMap((text): Span[] => (text ? [[text]] : [])),
-  ];
+  return all.flatMap(([text, style]): Span[] => (text ? [[text, style]] : []));
 }
 
 /** Facts are left out before the title is cut to less than this. */

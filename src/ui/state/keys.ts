@@ -1,7 +1,7 @@
 // Every key, bound and explained in one table. The help screen and the footer are made from it.
 
 import type { Snapshot } from '../../monitor/snapshot.js';
-import type { Controls, Source } from '../../monitor/source.js';
+import type { Source } from '../../monitor/source.js';
 import { changeOf } from './changes.js';
 import { findProcess, move, selectRow } from './movement.js';
 import { SORTS } from './process-rows.js';
@@ -18,7 +18,7 @@ import {
 import type { Focus, SortKey, View, ViewState } from './view-state.js';
 
 /** What the screen asks of the program around it. */
-export interface Commands extends Partial<Controls> {
+export interface Commands {
   quit(interrupted: boolean): void;
   suspend(): void;
   repaint(): void;

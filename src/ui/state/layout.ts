@@ -5,7 +5,7 @@ import type { Size } from '../draw/pane.js';
 import type { Theme } from '../draw/theme.js';
 import { traceGridHeight } from '../panes/trace-grid.js';
 import { fromHistory } from './changes.js';
-import { logWindow, problemLog, problemsOf } from './log-window.js';
+import { hintLog, type Log, logWindow, problemLog, problemsOf } from './log-window.js';
 import type { View } from './view-state.js';
 
 export const MINIMUM: Size = { width: 70, height: 20 };
@@ -21,6 +21,7 @@ export type PaneName =
   | 'output'
   | 'events'
   | 'problems'
+  | 'hints'
   | 'timeline'
   | 'timeStrip'
   | 'eventLine'
@@ -38,6 +39,8 @@ const REST = -1;
 /** Widths: for a title alone, and for most events to need one line each. */
 const EMPTY_PANE = 14;
 const WHOLE_EVENTS = 68;
+/** The map gives up its rows before the process table has fewer than these. */
+const LEAST_TABLE = 8;
 
 export function layOutScreen(view: View, screen: Size, snapshot: Snapshot, theme: Theme): Layout {
   const body = { width: screen.width, height: screen.height - 2 };
@@ -77,13 +80,15 @@ function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme
   const { system, phase, replay } = snapshot;
   const problems = problemsOf(snapshot);
   const half = width >> 1;
-  const silent = snapshot.output.end === 0;
+  const silent = snapshot.output.end === 0 && !snapshot.moment?.laterLines;
   const logs: Panes = [
     ['output', REST],
     ['events', silent ? width - EMPTY_PANE : width < 120 ? half : Math.max(half, WHOLE_EVENTS)],
   ];
-  const problemRows =
-    problems.length && 2 + logWindow(problemLog(problems), 0, { width: width - 4, height }, theme).length;
+  const rowsFor = (log: Log): number =>
+    log.end && 2 + logWindow(log, 0, { width: width - 4, height }, theme).length;
+  const problemRows = rowsFor(problemLog(problems));
+  const hintRows = rowsFor(hintLog(snapshot));
 
   if (view === 'inspector' || view === 'story') {
     return [
@@ -100,6 +105,7 @@ function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme
   if (view === 'logs')
     return [
       [Math.min(problemRows, height >> 1), ['problems', REST]],
+      [Math.min(hintRows, height >> (problemRows ? 2 : 1)), ['hints', REST]],
       [REST, ...logs],
     ];
 
@@ -137,18 +143,31 @@ function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme
   if (phase !== 'deadlocked' || width >= 120)
     people.push(['tree', width < 80 ? 19 : Math.max(23, width >> 2)]);
   if (height < 33) {
-    const logRows = Math.floor((height - meterRows) * 0.4);
-    const bottom: Plan[number] = problemRows
-      ? [Math.min(problemRows, height - meterRows - 6), ['problems', REST]]
-      : [logRows, ...logs];
+    // There is one row for all the texts. What does not get a place in it is in the logs' own view.
+    const most = height - meterRows - 6;
+    let bottom: Plan[number] = [Math.floor((height - meterRows) * 0.4), ...logs];
+    if (hintRows && problems.length === 1 && phase !== 'deadlocked')
+      bottom = [most, ['problems', REST], ['hints', half]];
+    else if (problemRows) bottom = [Math.min(problemRows, most), ['problems', REST]];
+    else if (hintRows)
+      bottom = [
+        Math.min(bottom[0] + 1, most),
+        ['output', silent ? EMPTY_PANE : Math.floor(width / 3)],
+        ['hints', REST],
+      ];
     return [[meterRows, ...meters], [REST, ...people], bottom];
   }
-  const mapRows = problemRows && height < 50 ? 0 : Math.floor(height * 0.22);
+  const fifth = Math.floor(height * 0.22);
+  const texts: Plan = [
+    [Math.min(problemRows, height >> 2), ['problems', REST]],
+    [Math.min(hintRows, Math.floor(height / 6)), ['hints', REST]],
+    [fifth, ...logs],
+  ];
+  const left = texts.reduce((rows, [taken]) => rows - taken, height - meterRows);
   return [
     [meterRows, ...meters],
-    [mapRows, ['map', REST], ...graphs(width >> 2)],
+    [left - fifth >= LEAST_TABLE ? fifth : 0, ['map', REST], ...graphs(width >> 2)],
     [REST, ...people],
-    [Math.min(problemRows, height >> 2), ['problems', REST]],
-    [Math.floor(height * 0.22), ...logs],
+    ...texts,
   ];
 }

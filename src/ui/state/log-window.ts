@@ -1,12 +1,23 @@
 // Which lines of a log fit in a pane, once they are made safe and wrapped.
 
-import type { Log, LogLine, Snapshot } from '../../monitor/snapshot.js';
+import type { Snapshot } from '../../monitor/snapshot.js';
 import type { Problem } from '../../runtime/summary.js';
 import { visible } from '../../text/visible.js';
 import type { Line } from '../draw/line.js';
 import type { Size } from '../draw/pane.js';
-import type { Theme } from '../draw/theme.js';
+import type { Style, Theme } from '../draw/theme.js';
 import { wrap } from '../draw/width.js';
+
+/** Numbered lines, like a snapshot's logs, but in any style. */
+export interface Log {
+  readonly first: number;
+  readonly end: number;
+  line(number: number): { readonly text: string; readonly tone: Style };
+}
+
+function logOf(lines: readonly ReturnType<Log['line']>[]): Log {
+  return { first: 0, end: lines.length, line: (number) => lines[number] };
+}
 
 function wrapped(log: Log, number: number, width: number, theme: Theme): Line[] {
   const { text, tone } = log.line(number);
@@ -52,7 +63,12 @@ export function problemLog(problems: readonly Problem[]): Log {
     .flatMap(({ message }) =>
       message
         .split('\n')
-        .map((text, index): LogLine => ({ text: text.slice(0, 1000), tone: index === 0 ? 'bad' : 'plain' })),
+        .map((text, index) => ({ text: text.slice(0, 1000), tone: index === 0 ? 'bad' : 'plain' }) as const),
     );
-  return { first: 0, end: lines.length, line: (number) => lines[number] };
+  return logOf(lines);
+}
+
+/** The oldest first: a later mistake often follows from it. */
+export function hintLog({ hints = [] }: Snapshot): Log {
+  return logOf(hints.map(({ message }) => ({ text: message, tone: 'warning' })));
 }

@@ -2,7 +2,7 @@
 
 import { OFFSET_BITS, PAGE_DIR_ENTRIES, PAGE_SIZE } from '../../hardware/paging.js';
 import { inside } from '../draw/pane.js';
-import { lastPageTop, problemLog, problemsOf } from './log-window.js';
+import { hintLog, lastPageTop, problemLog, problemsOf } from './log-window.js';
 import { familyRows, matches } from './process-rows.js';
 import type { Scene } from './scene.js';
 import { eventOnShow } from './travel.js';
@@ -77,9 +77,13 @@ export function move(scene: Scene, direction: 1 | -1, stride: Stride): Partial<V
   // The help is made from the key table, which is made from this file. So the reducer finds its end.
   if (focus === 'help') return scrolled(Math.max(0, (state.tops.help ?? 0) + by));
 
-  const log = focus === 'problems' ? problemLog(problemsOf(snapshot)) : snapshot.output;
+  if (focus === 'problems' || focus === 'hints') {
+    const text = focus === 'hints' ? hintLog(snapshot) : problemLog(problemsOf(snapshot));
+    return scrolled(clamp((state.tops[focus] ?? 0) + by, 0, lastPageTop(text, room, theme)));
+  }
+
+  const log = snapshot.output;
   const last = lastPageTop(log, room, theme);
-  if (focus === 'problems') return scrolled(clamp((state.tops.problems ?? 0) + by, 0, last));
   const top = Math.max(log.first, clamp(state.tops[focus] ?? last, log.first, last) + by);
   return scrolled(top >= last ? undefined : top);
 }

@@ -24,6 +24,7 @@ const FOCUSABLE: readonly string[] = [
   'processes',
   'tree',
   'problems',
+  'hints',
   'output',
   'events',
   'help',

@@ -2,7 +2,16 @@ import type { Story } from '../../monitor/snapshot.js';
 
 export type View = 'overview' | 'memory' | 'logs' | 'inspector' | 'story' | 'help';
 export type Focus =
-  'processes' | 'tree' | 'output' | 'events' | 'problems' | 'directory' | 'table' | 'story' | 'help';
+  | 'processes'
+  | 'tree'
+  | 'output'
+  | 'events'
+  | 'problems'
+  | 'hints'
+  | 'directory'
+  | 'table'
+  | 'story'
+  | 'help';
 export type SortKey = 'pid' | 'name' | 'state' | 'limit' | 'private' | 'shared' | 'faults';
 
 export type Prompt =

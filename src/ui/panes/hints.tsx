@@ -1,0 +1,24 @@
+import type { ReactElement } from 'react';
+import { inside, Pane, type Size } from '../draw/pane.js';
+import { hintLog, lastPageTop, logWindow } from '../state/log-window.js';
+import type { Scene } from '../state/scene.js';
+import { moreBelow } from './output.js';
+
+/** Likely mistakes in the workload. They fail nothing. */
+export function HintsPane({ size, scene }: { size: Size; scene: Scene }): ReactElement {
+  const { snapshot, state, theme } = scene;
+  const focused = scene.focus === 'hints';
+  const room = inside(size);
+  const log = hintLog(snapshot);
+  const top = state.tops.hints ?? 0;
+  return (
+    <Pane
+      size={size}
+      title="Hints"
+      focused={focused}
+      note={snapshot.moment ? [['of the whole run']] : []}
+      footnote={moreBelow(lastPageTop(log, room, theme) - top, focused)}
+      lines={logWindow(log, top, room, theme)}
+    />
+  );
+}
