@@ -98,7 +98,7 @@ test('keys go back and forth', async () => {
   const { press, given } = await open(pastOf());
   await press(...'bsBS<>[pn]', KEY.left, KEY.right, ...'g17', KEY.enter);
   expect(given.map((call) => call.join(' '))).toEqual([
-    ...['jump -1', 'step', 'jump -10', 'jump 10', 'jump -10', 'jump 10'],
+    ...['jump -1', 'step', 'jump -10', 'jump 10', 'goTo 40', 'goTo 60'],
     ...['goTo start', 'goTo peak', 'goTo now', 'goTo now', 'jump -1', 'step', 'goTo 17'],
   ]);
   expect(await press(...'g1x', KEY.enter)).toContain('"1x" is not an event\'s number');

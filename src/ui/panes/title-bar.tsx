@@ -31,7 +31,7 @@ function pastBadge({ moment, replay }: Snapshot): Line {
 
 /** The most important first. */
 function facts(snapshot: Snapshot, watching: boolean): Span[] {
-  const { system, speed, progress, phase, elapsed, moment, past, hints = [] } = snapshot;
+  const { system, speed, progress, phase, elapsed, moment, past, trace, hints = [] } = snapshot;
   const crashed = system?.totals.crashed ?? 0;
   const all: [text: string | false | undefined, style?: Style][] = [
     [phase === 'stepping' && 'waits for an event'],
@@ -40,7 +40,7 @@ function facts(snapshot: Snapshot, watching: boolean): Span[] {
     [watching && (phase === 'finished' ? 'waiting for a save' : 'watching')],
     [system && system.run > 1 && `MemMgr call ${system.run}`],
     [moment ? `event ${moment.event} of ${past?.last}` : progress],
-    [speed !== undefined && `${speed} events/s`],
+    [speed !== undefined && `${speed} ${trace ? 'references' : 'events'}/s`],
     [`${(moment?.elapsed ?? elapsed).toFixed(1)} s`],
   ];
   return all.flatMap(([text, style]): Span[] => (text ? [[text, style]] : []));

@@ -126,14 +126,14 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['b'],
     label: 'b',
     hint: 'back',
-    help: 'Step back one kernel event. A live run pauses.',
+    help: 'Step back one kernel event, or in a trace one reference. A live run pauses.',
     act: travel((run) => run.jump(-1)),
   },
   {
     keys: ['s'],
     label: 's',
     hint: (snapshot) => goesOn(snapshot) && 'step',
-    help: 'Step forward one event. At the present: pause, and let one more happen.',
+    help: 'Step forward by as much. At the present: pause, and let one more happen.',
     act: travel(stepForward),
   },
   {
@@ -215,7 +215,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['+', '=', '-', '_'],
     label: '+/-',
     hint: (snapshot) => (snapshot.moment ? moving(snapshot) : goesOn(snapshot)) && 'speed',
-    help: 'Faster or slower, in kernel events per second, up to full speed.',
+    help: 'Faster or slower, in steps per second, up to full speed.',
     act: command(({ run }, key) => run.changeSpeed('+='.includes(key) ? 1 : -1)),
   },
   {
@@ -248,7 +248,7 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['p'],
     label: 'p',
-    hint: ({ moment }) => moment?.label !== 'peak' && 'peak',
+    hint: ({ moment, trace }) => moment?.label !== 'peak' && !trace && 'peak',
     help: 'Go to the peak: the moment when the most frames were in use.',
     act: travel((run) => run.goTo('peak')),
   },
@@ -269,7 +269,7 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['B', 'S'],
     label: 'B/S',
-    help: 'Ten events back or forward.',
+    help: 'Ten steps back or forward.',
     act: travel((run, key) => run.jump(key === 'B' ? -10 : 10)),
   },
   {
@@ -277,7 +277,7 @@ export const BINDINGS: readonly Binding[] = [
     label: '</>',
     hint: ({ moment }) => moment && 'leap',
     help: 'A twentieth of the run back or forward.',
-    act: travel((run, key, snapshot) => run.jump(key === '<' ? -leap(snapshot) : leap(snapshot))),
+    act: travel((run, key, snapshot) => run.goTo(leap(snapshot, key === '<' ? -1 : 1))),
   },
   {
     keys: ['e'],

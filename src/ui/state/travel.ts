@@ -2,7 +2,7 @@
 
 import { PAGE_SIZE } from '../../hardware/paging.js';
 import type { Probe, Snapshot } from '../../monitor/snapshot.js';
-import type { Controls, Source } from '../../monitor/source.js';
+import type { Controls, Destination, Source } from '../../monitor/source.js';
 import { changeOf } from './changes.js';
 import type { Scene } from './scene.js';
 import { INITIAL_STATE, type ViewState } from './view-state.js';
@@ -17,9 +17,11 @@ export function arrived(notice?: string): Partial<ViewState> {
   return { notice, tops: {}, eventCursor: undefined };
 }
 
-/** How far `<` and `>` go. */
-export function leap({ past }: Snapshot): number {
-  return Math.ceil((past?.last ?? 1) / 20);
+/** Where a leap of a twentieth of the run lands. */
+export function leap(snapshot: Snapshot, direction: 1 | -1): Destination {
+  const { first = 1, last = 0 } = snapshot.past ?? {};
+  const event = eventOnShow(snapshot) + direction * Math.ceil(last / 20);
+  return event >= last ? 'now' : Math.max(event, first);
 }
 
 function inspect(
