@@ -124,6 +124,19 @@ test.each([
   ['| 7 | 0 | 1 |', '7 0 1'],
   ['"100,200,300"', '100 200 300'],
   ['```text\n7 0\n```\n', '7 0'],
+  ['# page size 4096\n0x1000 R\n0x2000 W', '1 2w'],
+  ['Page IsModify\n1 0\n2 1', '1 2w'],
+  ['page,Zugriff\n1,R\n2,W', '1 2w'],
+  ['page,op (1 = write)\n1,0\n2,1', '1 2w'],
+  ['R W R W', 'R W R W'],
+  ['c a^w d', 'c aw d'],
+  ['65BAH\n2B8EH', '6 2'],
+  ['0x1000 4\n0x2000 8\n0x1004 4', '1 2 1'],
+  [lines(8, (at) => `${at}.5,R,0x${at}000`), '0 1 2 3 4 5 6 7'],
+  ['cad LOAD\n5b25 STORE', '0 5w'],
+  ['Pages\n186f R\n33ab W', '1 3w'],
+  ['Page access\n9 7\n8 9', '9 7 8 9'],
+  ['# address op\nR 35b1\nW 9f71', '3 9w'],
   ['7.0\n0.0\n', '7 0'],
   ['P1 P2 P1', 'P1 P2 P1'],
   ['ABCABDADBCB', 'A B C A B D A D B C B'],
@@ -179,7 +192,15 @@ test.each([
   ['3\n7 0 1 2 0\n', '3 7 0 1 2 0', '--skip-lines 1', '7 0 1 2 0'],
   ['5\n7\n0\n1\n2\n0\n', '5 7 0 1 2 0', '--skip-lines 1', '7 0 1 2 0'],
   ['R 1000 204800\nW 2000 409600\n', '1 2w', '--columns op,skip,address', '50 100w'],
+  ['page,flag\n5,1\n6,0\n', '5 6', '--columns page,op', '5w 6'],
+  ['# page size: 256\n0x100 R\n0x2100 W', '0 2w', '--page-size 256', '1 21w'],
   // Where the sample speaks against that.
+  [
+    lines(9, (at) => `${page(at)},${at}`),
+    words(9, page),
+    '--format pages',
+    words(9, (at) => `${page(at)} ${at}`),
+  ],
   ['1 R\n2 W\n', '1 2w', '--columns hex,op', '0 0w'],
   ['123412', '1 2 3 4 1 2', '--format pages', '123412'],
   ['00417000\n00418000\n', '417 418', '--columns page', '417000 418000'],
@@ -222,6 +243,8 @@ test.each([
   ['12:00:01 read 5\n12:00:02 write 6\n', '--columns skip,op,page', '5 6w'],
   ['l 1000 3\ns 2000\n', '--columns op,hex,skip', '1 2w'],
   ['[(5, 1), (6, 0)]', '--columns page,op', '5w 6'],
+  ['R:4:1000\nW:8:2000\n', '--columns op,skip,hex', '1 2w'],
+  ['3\nFIFO\n5\n12\n-1\n', '--skip-lines 2', '5 12'],
   ['0110\n1011\n', '--columns binary --page-size 4', '1 2'],
   ['page,dirty\n5,1\n"1,200"\n00000007', '--format pages', '5 1 1 200 7'],
   ['W 10\nR 1500\n', '--format course', '0w 1'],
@@ -238,6 +261,14 @@ test('the reading has the shape, the page size and the counts', () => {
     pages: 2,
   });
   expect(parse('1 R\n2 W\n', '--format course').notes).toEqual([expect.stringContaining('in page 0')]);
+});
+
+test.each([
+  ['7 1 2 3 4 1 2 5', 'its first number, 7, also counts the others'],
+  ['7 0 1 2 0 3 0 4\n3\n', 'the lone number in line 2'],
+  ['7 0 1 2 0 3 0 4\n1 2 3 4 1 2 5 1 2\n', 'its 2 lines are read as one string'],
+])('%j gets a word of doubt', (text, note) => {
+  expect(parse(text).notes).toEqual([expect.stringContaining(note)]);
 });
 
 test('a reference string may be one very long line', async () => {
@@ -271,6 +302,7 @@ test.each([
     /--columns process,page, or --columns skip,page, or --format pages/,
   ],
   ['step,page\n1,5\n2,6\nTotal,11', /line 4: cannot read "Total,11"/],
+  ['3\nFIFO\n5\n12\n', /line 2: cannot read "FIFO".* --skip-lines/],
   ['[(5, 1), (6, 0)]', /--columns page,op/],
   ['I  0400,3\nhello\n', /line 2: .*--log-file/],
   ['\x7fELF\x02\x01\x1b[2J', /line 1: cannot read "\\x7fELF/],

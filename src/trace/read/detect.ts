@@ -1,17 +1,17 @@
 // Decides how to read a file from its first lines: by the flags, else by its header, else by its records.
 
 import { TraceError } from '../limits.js';
-import { tableShape } from './columns.js';
+import { asAlternative, type Role, tableShape } from './columns.js';
 import { quote, share } from './fields.js';
 import { FORMATS } from './formats.js';
 import { givenColumns } from './given-columns.js';
 import type { Header } from './header.js';
 import { inferShape } from './infer/index.js';
-import { chooseNotation, type Undecided } from './infer/sample.js';
+import { chooseNotation, isIndex, type Undecided } from './infer/sample.js';
 import type { ReadingOptions } from './options.js';
 import { type Body, passPreamble } from './preamble.js';
 import { type Choice, DEFAULT_PAGE_SIZE, type Line } from './shape.js';
-import { isWrite } from './values.js';
+import { isWrite, notationsOf, OPERATION } from './values.js';
 
 /** `sample` includes the comments before its first record, since the last of them may be a header. */
 export function detect(sample: readonly Line[], options: ReadingOptions): Choice & Body {
@@ -42,16 +42,20 @@ function underHeader(
 ): Choice {
   const rows = lines.map(split);
   const column = (at: number): string[] => rows.map((row) => row[at] ?? '');
-  // Of several columns that might tell a write, the one that does.
+  // Of the columns that might tell a write, by their names or by their words, the one that does.
   const flags = [...roles.keys()].filter((at) => roles[at] === 'op' || roles[at] === 'is-read');
+  const skipped = [...roles.keys()].filter((at) => roles[at] === 'skip');
   const flag =
     flags.find(
       (at) => roles[at] === 'op' && share(column(at), (field) => isWrite(field) !== undefined) > 0.5,
-    ) ?? flags[0];
-  const table = {
-    roles: roles.map((role, at) => (flags.includes(at) && at !== flag ? 'skip' : role)),
-    split,
-  };
+    ) ??
+    skipped.find((at) => share(column(at), OPERATION) === 1) ??
+    flags[0];
+  const withFlag = (place: number): Role[] =>
+    roles.map((role, at) =>
+      at === place ? (role === 'is-read' ? role : 'op') : flags.includes(at) ? 'skip' : role,
+    );
+  const table = { roles: withFlag(flag), split };
   const values = column(roles.indexOf('key'));
   if (saysHex)
     return {
@@ -59,5 +63,12 @@ function underHeader(
       alternatives: [],
     };
   const usuallyHex = roles.length === 2 && flag !== undefined && share(column(flag), /^[a-z]/i) > 0.5;
-  return chooseNotation(table, values, { called, pageSize, usuallyHex });
+  const choice = chooseNotation(table, values, { called, pageSize, usuallyHex });
+  // A column of 0s and 1s may be the writes, under a name that is not known here.
+  const bits = skipped.find(
+    (at) => flag === undefined && share(column(at), /^[01]$/) === 1 && !isIndex(column(at)),
+  );
+  if (bits === undefined) return choice;
+  const other = asAlternative(withFlag(bits), notationsOf(values, { called, pageSize })[0]);
+  return { ...choice, alternatives: [...choice.alternatives, other] };
 }

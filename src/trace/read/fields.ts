@@ -12,7 +12,7 @@ export const SEPARATORS = /[\s,;"]+/;
 const NEEDS_TIDYING = /[^\w\s,;]/;
 const QUOTED_THOUSANDS = /"([1-9]\d{0,2}(?:[,\s]\d{3})+)"/g;
 /** `R:1`, `1:w`, `W(1)` and `1(w)`. */
-const ATTACHED_OPERATION = /\b([rw])(?::(?=\w)|\((?=\w+\)))|(?<=\w)[:(/]([rw])\b/gi;
+const ATTACHED_OPERATION = /\b([rw])(?::(?=\w)|\((?=\w+\)))|(?<=\w)[:(/^]([rw])\b/gi;
 const PUNCTUATION = /[-=–—]+>|\s[-–—]\s|(?<!\d)['’]|['’](?!\d)|[|()[\]{}<>⟨⟩〈〉“”‘→⇒⟶➔，、；]/g;
 /** Fewer dashes may be a range or a date. */
 const DASHED_CHAIN = /\w+(?:[-–]\w+){3,}/g;
@@ -36,7 +36,7 @@ export function wholeLine(line: string): string[] {
 }
 
 /** Splits as a spreadsheet does: a cell may be empty, or hold the delimiter within quotes. */
-function cellsBetween(delimiter: string): Splitter {
+export function cellsBetween(delimiter: string): Splitter {
   const cell = new RegExp(
     `(?:^|[${delimiter}])(?: *"((?:[^"]|"")*)" *(?=[${delimiter}]|$)|([^${delimiter}]*))`,
     'g',

@@ -1,7 +1,16 @@
 // `--columns` says what the fields are. How they are set apart is still for the sample to tell.
 
 import { type Role, tableShape } from './columns.js';
-import { commonWidth, DELIMITED, GROUPED, looseFields, type Splitter, share, wholeLine } from './fields.js';
+import {
+  cellsBetween,
+  commonWidth,
+  DELIMITED,
+  GROUPED,
+  looseFields,
+  type Splitter,
+  share,
+  wholeLine,
+} from './fields.js';
 import type { Header } from './header.js';
 import { type ColumnName, isKeyColumn } from './options.js';
 import type { Shape } from './shape.js';
@@ -55,5 +64,5 @@ function splitterFor(
       width >= count && share(rows, (row) => isOneValue(row[key]) && !row.slice(count).some(Boolean)) > 0.5
     );
   };
-  return DELIMITED.find(fits) ?? looseFields;
+  return [...DELIMITED, cellsBetween(':')].find(fits) ?? looseFields;
 }

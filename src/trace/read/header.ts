@@ -1,7 +1,8 @@
 // A header row: which column is what, by its name.
 
 import type { Role } from './columns.js';
-import { commonWidth, DELIMITED, looseFields, type Splitter } from './fields.js';
+import { commonWidth, DELIMITED, looseFields, type Splitter, share } from './fields.js';
+import { isWrite, OPERATION as OPERATION_WORD } from './values.js';
 
 export interface Header {
   /** Has no `key` if the names do not tell which column that is. */
@@ -22,12 +23,13 @@ const ADDRESS = /^(?:(?:data |byte )?(?:v|l|mem)?addr(?:ess(?:es)?)?|va|ea)$/;
 /** The key, if nothing has one of the names above. */
 const REFERENCE = /^(?:ref(?:erence)?s?(?: string)?|requests?|blocks?)$/;
 const OPERATION =
-  /^(?:op(?:eration|code)?|(?:op |operation |access |request )?(?:type|mode|kind)|access|action|r ?w|w ?r|read ?(?:or )?write|dirty|modified|writes?|written|store|[dmw])$/;
+  /^(?:op(?:eration|code)?|(?:op |operation |access |request )?(?:type|mode|kind)|access|action|r ?w|w ?r|read ?(?:or )?write|dirty|modif(?:y|ied)|writes?|written|store|[dmw])$/;
 const PROCESS = /^(?:pid|proc(?:ess)?|asid)$/;
 const KNOWN_SKIP = /^(?:|i|n|t|index|idx|seq|step|time(?: ?stamp)?|tick|size|offset|value|pc|ip|frame)$/;
 
 function wordsOf(name: string): string {
   return name
+    .replace(/(?<=\w.*)\(.*\)/, '')
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
     .replace(/[^\p{L}]+/gu, ' ')
@@ -53,6 +55,8 @@ export function calledBy(text: string): Header['called'] {
 export function readHeader(line: string, rows: readonly string[]): Header | undefined {
   const isComment = /^\s*#(?!\s*[,;\t|])/.test(line);
   const text = isComment ? line.replace('#', '') : line;
+  // Names have no numbers, but for such as "op (1 = write)".
+  if (/(?<![\p{L}\d_-])\d+(?![\p{L}\d_])/u.test(text.replace(/\([^)]*\)/g, ''))) return undefined;
   const ways = [
     ...DELIMITED.flatMap((split) => [
       [split, split],
@@ -63,15 +67,12 @@ export function readHeader(line: string, rows: readonly string[]): Header | unde
   for (const [splitNames, split] of ways) {
     const names = splitNames(text);
     if (names.filter(Boolean).length < (names[0] === '' ? 1 : 2) || names.length < 2) continue;
-    if (
-      names.some((name) => /^0x|^\d+$|\s\d+\b.*\s|^\d+\s/i.test(name)) ||
-      !fits(names.length, rows.map(split))
-    )
-      continue;
+    if (names.some((name) => /^0x/i.test(name)) || !fits(names.length, rows.map(split))) continue;
     const header = { ...rolesOf(names), split };
     // A title or a comment may have as many words as the rows have fields, by chance.
     const allKnown = names.every((name, at) => header.roles[at] !== 'skip' || KNOWN_SKIP.test(wordsOf(name)));
     const delimited = !SPACED.includes(splitNames);
+    if (isBelied(header.roles, rows.map(split), delimited && !isComment)) continue;
     if (isComment ? allKnown && header.roles.includes('key') : delimited || isConvincing(header, allKnown))
       return header;
   }
@@ -81,6 +82,13 @@ export function readHeader(line: string, rows: readonly string[]): Header | unde
 /** A table with a damaged row is still a table, and that row an error. */
 function fits(width: number, rows: readonly string[][]): boolean {
   return commonWidth(rows) === width || rows.filter((row) => row.length === width).length > rows.length / 2;
+}
+
+/** The rows have operations where the names say pages; or none where mere words say so, as in "Page access". */
+function isBelied(roles: readonly Role[], rows: readonly string[][], isSure: boolean): boolean {
+  const column = (role: Role): string[] => rows.map((row) => row[roles.indexOf(role)] ?? '');
+  const hasFlags = share(column('op'), (field) => isWrite(field) !== undefined) > 0.9;
+  return roles.includes('op') && !hasFlags && (!isSure || share(column('key'), OPERATION_WORD) > 0.5);
 }
 
 function isConvincing({ roles }: Pick<Header, 'roles'>, allKnown: boolean): boolean {

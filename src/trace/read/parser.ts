@@ -2,7 +2,8 @@
 
 import { TraceError } from '../limits.js';
 import { detect } from './detect.js';
-import { looseFields, quote } from './fields.js';
+import { adviceOn, doubtString, statedPageSize } from './doubts.js';
+import { quote } from './fields.js';
 import { Lines, tooLong } from './lines.js';
 import type { ReadingOptions } from './options.js';
 import { Pages } from './pages.js';
@@ -13,6 +14,7 @@ import type { Alternative, Emit, Line, Shape } from './shape.js';
 export type References = Int32Array;
 
 const SAMPLE_LINES = 2000;
+const COMMENTS_KEPT = 50;
 const SAMPLE_CHARACTERS = 1 << 17;
 
 export class TraceParser {
@@ -25,7 +27,7 @@ export class TraceParser {
   private shape: Shape | undefined;
   private alternatives: readonly Alternative[] = [];
   private notes: readonly string[] = [];
-  /** The first records, in which a count may hide. */
+  /** The sample's records, if settings may hide among them. */
   private opening: readonly Line[] = [];
   private batch: number[] = [];
   private references = 0;
@@ -57,9 +59,10 @@ export class TraceParser {
     return batch;
   }
 
-  private sumUp({ name, pageSize }: Shape): Reading {
+  private sumUp({ name, pageSize, flows }: Shape): Reading {
     const { order, names } = this.pages;
-    const notes = [...this.notes];
+    const doubts = flows && this.opening.length > 0 ? doubtString(this.opening, this.references) : undefined;
+    const notes = [...this.notes, ...(doubts?.notes ?? [])];
     if (pageSize && order.length === 1 && names[0] === 0 && this.references > 1)
       notes.push('all its addresses are in page 0: see --page-size, or --columns if they are page numbers');
     if (!pageSize && this.options.pageSize)
@@ -69,7 +72,7 @@ export class TraceParser {
       pageSize: pageSize ?? null,
       references: this.references,
       pages: order.length,
-      alternatives: [...this.alternatives, ...this.withoutFirstLine()],
+      alternatives: [...this.alternatives, ...(doubts?.alternatives ?? [])],
       notes,
     };
   }
@@ -83,8 +86,9 @@ export class TraceParser {
 
   private addToSample(line: Line, goesOn: boolean): void {
     if (!line.text && !line.whole.includes('#')) return;
-    // Of comments in a row only the last can be a header.
-    if (!line.text && this.sample.at(-1)?.text === '') this.sample.pop();
+    // Of many comments in a row only the last matters, which may be a header.
+    if (!line.text && this.sample.length > COMMENTS_KEPT && this.sample.at(-1)?.text === '')
+      this.sample.pop();
     this.sample.push(line);
     this.sampledCharacters += line.text.length;
     if (goesOn || this.sample.length >= SAMPLE_LINES || this.sampledCharacters >= SAMPLE_CHARACTERS)
@@ -93,20 +97,27 @@ export class TraceParser {
 
   private decide(): Shape {
     const { shape, alternatives, notes, records, labelled } = detect(this.sample, this.options);
-    Object.assign(this, {
-      shape,
-      alternatives,
-      notes,
-      opening: labelled ? [] : records.slice(0, 4),
-      sample: [],
-    });
+    const { format, skipLines, pageSize } = this.options;
+    const stated = statedPageSize(this.sample.filter(({ number }) => number < records[0].number));
+    const differs = stated && !pageSize && stated !== shape.pageSize;
+    this.shape = shape;
+    this.alternatives = differs
+      ? [
+          ...alternatives,
+          { shape: `addresses in the ${stated}-byte pages that it mentions`, flag: `--page-size ${stated}` },
+        ]
+      : alternatives;
+    this.notes = notes;
+    this.opening = labelled || format || skipLines ? [] : records;
+    this.sample = [];
     this.pages.hex = shape.hex;
     this.pages.keepsSmall = shape.pageSize === undefined;
     for (const line of records) this.read(line, shape);
     return shape;
   }
 
-  private read({ number, text }: Line, shape: Shape): void {
+  private read(line: Line, shape: Shape): void {
+    const { number, text } = line;
     this.lastLine = number;
     let unread: string | undefined;
     try {
@@ -115,29 +126,13 @@ export class TraceParser {
       throw error instanceof TraceError ? new TraceError(`line ${number}: ${error.message}`) : error;
     }
     if (unread !== undefined)
-      throw new TraceError(`line ${number}: cannot read ${quote(unread)}: expected ${shape.expected}`);
+      throw new TraceError(
+        `line ${number}: cannot read ${quote(unread)}: expected ${shape.expected}${adviceOn(line, this.opening)}`,
+      );
   }
 
   private readonly emit: Emit = (page, write) => {
     this.batch.push(this.pages.numberOf(page) * 2 + (write ? 1 : 0));
     this.references++;
   };
-
-  /** Many simulators want the number of frames, or of references, on lines of their own before the string. */
-  private withoutFirstLine(): Alternative[] {
-    if (this.options.format || this.options.skipLines || !this.shape?.flows) return [];
-    const rows = this.opening.map(({ text }) => looseFields(text));
-    const widest = Math.max(...rows.map((row) => row.length));
-    let short = rows.findIndex((row) => row.length > 3 || row.length === widest);
-    let before = 0;
-    for (const [at, row] of rows.slice(0, -1).entries()) {
-      before += row.length;
-      const rest = this.references - before;
-      if (rest >= 5 && row.length <= 3 && row.includes(String(rest))) short = Math.max(short, at + 1);
-    }
-    if (short < 1) return [];
-    const { number } = this.opening[short - 1];
-    const lines = short === 1 ? `line ${number}` : `lines ${this.opening[0].number} to ${number}`;
-    return [{ shape: `a string after counts or settings in ${lines}`, flag: `--skip-lines ${number}` }];
-  }
 }

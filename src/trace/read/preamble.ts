@@ -2,7 +2,7 @@
 
 import { TraceError } from '../limits.js';
 import { looseFields, quote, wholeLine } from './fields.js';
-import { FORMATS, reads, SUPERBLOCK } from './formats.js';
+import { FORMATS, reads } from './formats.js';
 import { givenColumns } from './given-columns.js';
 import { calledBy, type Header, readHeader } from './header.js';
 import type { ReadingOptions } from './options.js';
@@ -33,6 +33,8 @@ export function passPreamble(sample: readonly Line[], options: ReadingOptions): 
     const { number, text } = line;
     const later = sample.slice(at + 1).filter(({ text }) => text);
     const rows = later.slice(0, ROWS_UNDER_HEADER).map(({ text }) => text);
+    // What pandas writes above columns that have no names.
+    if (text === ',0' && rows[0]?.startsWith('0,')) continue;
     if (text && isRecord(text, rows[0], options)) return { records: [line, ...later], notes, called };
 
     const labelled = splitLabel(text);
@@ -60,6 +62,7 @@ export function passPreamble(sample: readonly Line[], options: ReadingOptions): 
     called = looseFields(text).length <= 4 && !/\d/.test(text) ? calledBy(text) : undefined;
     notes.push(`line ${number} is taken as a title: ${quote(text)}`);
   }
+  if (notes.length > 1) throw unreadable(sample.find(({ text }) => text) as Line);
   return { records: [], notes };
 }
 
@@ -71,8 +74,10 @@ function isRecord(
   if (format) return reads(FORMATS[format](DEFAULT_PAGE_SIZE), text);
   // Letters above numbers name columns.
   if (/^\W*\p{L}(?:\W+\p{L})+\W*$/u.test(text) && /^[\W\d]*\d[\W\d]*$/.test(next ?? '')) return false;
-  if (looksLikeRecord(text) || SUPERBLOCK.test(text) || (next === undefined && isRun(wholeLine(text)[0])))
+  // An address may have no digit in it.
+  if (reads(FORMATS.course(DEFAULT_PAGE_SIZE), text) || reads(FORMATS.lackey(DEFAULT_PAGE_SIZE), text))
     return true;
+  if (looksLikeRecord(text) || (next === undefined && isRun(wholeLine(text)[0]))) return true;
   return columns !== undefined && columns.length > 1 && reads(givenColumns(columns, [text], pageSize), text);
 }
 
@@ -83,6 +88,7 @@ function headerIn(
 ): Header | undefined {
   // The next line may be the real header, under a title of as many cells.
   if (rows.length === 0 || !(/\d/.test(rows[0]) || looksLikeRecord(rows[0]))) return undefined;
+  if (reads(FORMATS.lackey(DEFAULT_PAGE_SIZE), rows[0])) return undefined;
   // A # may start a comment, or be part of a name such as "Page #".
   return [text, whole.replace(/\s#\s+\w.*/, ''), whole]
     .map((names) => readHeader(names, rows))

@@ -11,6 +11,9 @@ const NAMES_A_STRING = /(?:string|sequence|stream)\W*$/i;
 const NAMES_REFERENCES =
   /(?:string|sequence|stream|ref(?:erence)?s?|pages?|requests|accesses|addresses)\W*$/i;
 
+/** A time, perhaps. */
+const FRACTION = /^\d+\.\d+$/;
+
 function isValue(field: string): boolean {
   const [text] = detach(plainNumber(field));
   return NAME.test(text) || (HEX.test(text) && /\d|.{7}/.test(text));
@@ -19,7 +22,10 @@ function isValue(field: string): boolean {
 /** It has values, and no word but operations. */
 export function looksLikeRecord(line: string): boolean {
   const fields = stringFields(line).map((field) => field.replace(/(?<=\d|^0x\w+)[:.]$|^-(?=1$)/i, ''));
-  return fields.some(isValue) && fields.every((field) => isValue(field) || OPERATION.test(field));
+  return (
+    fields.some(isValue) &&
+    fields.every((field) => isValue(field) || OPERATION.test(field) || FRACTION.test(field))
+  );
 }
 
 /** Prose, as opposed to binary data or a record with a mistake in it. */

@@ -27,9 +27,10 @@ export const HEX = /^(?:0x)?[\da-f]+$/i;
 /** `A`, or `P3`. */
 export const NAME = /^(?:\p{L}|(?:\p{L}|pg|page)\d+)$/iu;
 
-/** Without what a spreadsheet's number format adds. */
+/** Without what a spreadsheet's number format adds, and with `0x` for an assembler's `h`. */
 export function plainNumber(field: string): string {
   if (DIGITS.test(field)) return field;
+  if (/^(?=.*\d)[\da-f]+h$/i.test(field)) return `0x${field.slice(0, -1)}`;
   return GROUPED.test(field) ? field.replace(/\D/g, '') : field.replace(/^(\d+)\.00?$/, '$1');
 }
 
@@ -55,7 +56,8 @@ function decimal(field: string, pageSize: number): PageName | undefined {
 }
 
 function hex(field: string, pageSize: number): PageName | undefined {
-  return HEX.test(field) ? pageOfHex(field.replace(/^0x/i, ''), pageSize) : undefined;
+  const digits = /h$/i.test(field) ? field.slice(0, -1) : field;
+  return HEX.test(digits) ? pageOfHex(digits.replace(/^0x/i, ''), pageSize) : undefined;
 }
 
 interface Notation {
@@ -114,7 +116,7 @@ export function notationsOf(fields: readonly string[], clues: Clues): NotationNa
       clues,
     );
   }
-  if (called === 'page') return ['hex-page'];
+  if (called === 'page') return ['hex-page', 'hex'];
   const inPageZero = values.every((value) => !hex(value, DEFAULT_PAGE_SIZE));
   if (!inPageZero || called || pageSize) return ['hex'];
   return usuallyHex ? ['hex', 'hex-page'] : ['hex-page', 'hex'];
@@ -144,7 +146,11 @@ function notationsOfDigits(
   const padded = values.some((value) => /^0\d{6}/.test(value));
   const allInPageZero = most < 1000 && values.length > 1 && !called && !pageSize;
   if (mayBeHex && (padded || (usuallyHex && !allInPageZero))) return ['hex', 'address', ...orPage];
-  if (called || padded || most >= (pageSize ?? (usuallyHex ? 2 ** 16 : Number.POSITIVE_INFINITY)))
+  if (
+    called ||
+    padded ||
+    most >= (pageSize ?? (usuallyHex ? (scattered ? DEFAULT_PAGE_SIZE : 2 ** 16) : Number.POSITIVE_INFINITY))
+  )
     return ['address', ...orPage, ...orHex];
   return most >= 1024 || scattered ? ['page', 'address', ...orHex] : ['page', ...orHex];
 }

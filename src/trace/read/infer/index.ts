@@ -19,6 +19,8 @@ export function inferShape(known: Omit<Sample, 'rows'>): Choice | Undecided {
   if (tool) return { shape: tool, alternatives: [] };
 
   const sample = { ...known, rows: lines.map(looseFields) };
-  if (hasOperations(sample)) return withOperations(sample);
+  // "Pages" may well be the title of a trace of addresses.
+  if (hasOperations(sample))
+    return withOperations({ ...sample, called: sample.called === 'address' ? 'address' : undefined });
   return asLoneField(sample) ?? asThousands(sample) ?? asNumberTable(sample) ?? asString(sample);
 }

@@ -32,11 +32,19 @@ export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
   if (dinero || width < 2 || (rows.length === 1 && !isTable)) return dinero;
 
   const columns = columnsOf(sample, width);
-  const roles = columns.map((column, at) => roleOf(column, at, width));
+  // In a wrapped scan, every column rises.
+  const rising = columns.filter(isIndex).length;
+  const index = columns.findIndex(
+    (column, at) =>
+      isIndex(column) &&
+      (at === 0 ||
+        (rising === 1 && rows.length >= CONVINCING_ROWS && Number(column[1]) - Number(column[0]) === 1)),
+  );
+  const roles = columns.map((column, at) => (at === index ? 'skip' : roleOf(column, at, width)));
   const keys = [...roles.keys()].filter((at) => roles[at] === 'key');
   const op = roles.indexOf('op') === roles.lastIndexOf('op') ? roles.indexOf('op') : undefined;
   const many = rows.length >= CONVINCING_ROWS;
-  const indexed = isIndex(columns[0]) && (many || (rows.length >= 5 && Number(columns[0][0]) <= 1));
+  const indexed = index >= 0 && (many || (rows.length >= 5 && Number(columns[0][0]) <= 1));
   const pages = rows.flat().map((field) => detach(field)[0]);
   const mayBeString = !isTable && (share(pages, DIGITS) === 1 || share(pages, /^\p{L}$/u) === 1);
 
@@ -61,10 +69,12 @@ export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
     (places) => suggest(columns, rolesAt(columns, places), sample),
   );
   const hexColumns = columns.filter(isClearlyHex).length;
+  // What follows an address is its size or its value.
+  if (hexColumns === 1 && isClearlyHex(columns[key]) && before === undefined && width <= 4 && rows.length > 2)
+    return chooseNotation({ roles: rolesAt(columns, { key, op }), split: looseFields }, columns[key], sample);
   // The columns of a wrapped string are all alike.
   const varieties = columns.map(variety);
   const uneven = many && Math.max(...varieties) > 4 * Math.min(...varieties);
-  const rising = columns.filter(isIndex).length;
   if (
     isTable ||
     (hexColumns > 0 && (width <= 3 || hexColumns < width / 2)) ||
@@ -77,7 +87,6 @@ export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
 }
 
 function roleOf(column: Column, at: number, width: number): Role {
-  if (at === 0 && isIndex(column)) return 'skip';
   if (share(column, /^(?:[01]|true|false)$/i) < 1) return 'key';
   // A column of 1s alone is more likely the only process than writes alone.
   return column.every((field) => field === '1') && (at === 0 || width > 2) ? 'skip' : 'op';

@@ -26,6 +26,7 @@ export function hasOperations({ rows }: Sample): boolean {
   // L, S, I and M, and even R and W, are also letters that a book may give to pages.
   return (
     fields.length % 2 === 0 &&
+    share(fields, /[rw]/i) < 1 &&
     [0, 1].some((side) => fields.every((field, at) => at % 2 === side || /[rw]/i.test(field)))
   );
 }
