@@ -55,28 +55,35 @@ export class BareReplay implements Replay {
   private serve(references: References, table: Int32Array): void {
     const { pages, bits, context } = this;
     const { added, removed, victim, used } = this.policy;
+    let free = pages.length - context.end;
+    let faults = 0;
+    let writeBacks = 0;
     for (let at = 0; at < references.length; at++) {
       const reference = references[at];
       const page = reference >> 1;
       let frame = table[page];
       context.reference = reference;
-      if (frame === 0) {
-        this.faults++;
-        if (context.end < pages.length) {
+      if (frame !== 0) {
+        bits[frame] |= REFERENCED | (reference & DIRTY);
+      } else {
+        if (free > 0) {
+          free--;
           frame = context.takeFrame();
         } else {
           frame = victim();
           removed(frame);
           table[pages[frame]] = 0;
-          this.writeBacks += bits[frame] & DIRTY;
-          bits[frame] = 0;
+          writeBacks += bits[frame] & DIRTY;
         }
+        faults++;
         pages[frame] = page;
         table[page] = frame;
+        bits[frame] = REFERENCED | (reference & DIRTY);
         added(frame);
       }
-      bits[frame] |= REFERENCED | (reference & DIRTY);
       used?.(frame);
     }
+    this.faults += faults;
+    this.writeBacks += writeBacks;
   }
 }

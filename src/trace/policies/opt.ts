@@ -4,7 +4,8 @@
 import type { References } from '../read/parser.js';
 import { FIRST_FRAME, type TracePolicyFactory } from './context.js';
 
-export const NEVER = 0x7fffffff;
+/** The largest number that V8 never has to box. */
+export const NEVER = 2 ** 30 - 1;
 const FAN_BITS = 3;
 const FAN = 1 << FAN_BITS;
 
@@ -19,43 +20,76 @@ export function nextUses(references: References): Int32Array {
   return next;
 }
 
+/**
+ * Finds the frame with the latest time. A leaf is a frame, and a node has the latest time beneath it and whose
+ * that is. Node n's children start at FAN * n, and the root is 1.
+ */
+class Tournament {
+  private readonly times: Int32Array;
+  private readonly winners: Int32Array;
+  private readonly firstLeaf: number;
+
+  constructor(size: number) {
+    let leaves = FAN;
+    while (leaves < size) leaves *= FAN;
+    this.times = new Int32Array(leaves + size + FAN);
+    this.winners = this.times.map((_, node) => node - leaves + FIRST_FRAME);
+    this.firstLeaf = leaves - FIRST_FRAME;
+  }
+
+  get winner(): number {
+    return this.winners[1];
+  }
+
+  set(frame: number, time: number): void {
+    const { times, winners } = this;
+    let node = this.firstLeaf + frame;
+    if (time < times[node]) {
+      this.replay(node, time);
+      return;
+    }
+    // A hit only ever puts a frame later, and most go no further than its parent.
+    for (; node > 0 && times[node] < time; node >>= FAN_BITS) {
+      times[node] = time;
+      winners[node] = frame;
+    }
+  }
+
+  private replay(leaf: number, time: number): void {
+    const { times, winners } = this;
+    times[leaf] = time;
+    for (let node = leaf >> FAN_BITS; node > 0; node >>= FAN_BITS) {
+      let best = node << FAN_BITS;
+      let latest = times[best];
+      for (let child = best + 1, end = best + FAN; child < end; child++) {
+        // All ones if the child is later. A branch here would be guessed wrong half the time.
+        const isLater = (latest - times[child]) >> 31;
+        best ^= (best ^ child) & isLater;
+        latest ^= (latest ^ times[child]) & isLater;
+      }
+      times[node] = latest;
+      winners[node] = winners[best];
+    }
+  }
+}
+
 /** The result serves any number of replays, each of exactly the references that `next` was made from. */
 export function opt(next: Int32Array): TracePolicyFactory {
   return ({ size }) => {
-    // A tree in which a leaf is a frame's next use, and a node the latest beneath it. Node n's children start
-    // at FAN * n, and the root is 1. A use only ever puts a leaf later, so most go no further than its parent.
-    let leaves = FAN;
-    while (leaves < size) leaves *= FAN;
-    const latest = new Int32Array(leaves + size + FAN);
-    const firstLeaf = leaves - FIRST_FRAME;
+    const uses = new Tournament(size);
     const loadedAt = new Int32Array(FIRST_FRAME + size);
     let now = 0;
-
     return {
       reset(): void {},
       added(frame: number): void {
         loadedAt[frame] = now;
       },
-      removed(frame: number): void {
-        latest[firstLeaf + frame] = 0;
-        for (let node = (firstLeaf + frame) >> FAN_BITS; node > 0; node >>= FAN_BITS) {
-          let most = 0;
-          for (let child = FAN * node; child < FAN * (node + 1); child++)
-            most = Math.max(most, latest[child]);
-          latest[node] = most;
-        }
-      },
+      removed(): void {},
       used(frame: number): void {
-        const time = next[now] === NEVER ? NEVER - loadedAt[frame] : next[now];
+        uses.set(frame, next[now] === NEVER ? NEVER - loadedAt[frame] : next[now]);
         now++;
-        for (let node = firstLeaf + frame; node > 0 && latest[node] < time; node >>= FAN_BITS)
-          latest[node] = time;
       },
-      victim(): number {
-        let node = 1;
-        while (node < leaves) for (node *= FAN; latest[node] !== latest[1]; ) node++;
-        return node - firstLeaf;
-      },
+      victim: () => uses.winner,
     };
   };
 }
