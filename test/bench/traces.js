@@ -1,8 +1,9 @@
-// A course trace replayed with 64 frames. One reference in twenty goes far, and nearly always faults.
+// A course trace replayed with 64 frames, and then with every size up to 256.
+// One reference in twenty goes far, and nearly always faults.
 
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CLI, judge, node, repeat, scratch } from './support.js';
+import { CLI, judge, median, node, parseFigures, repeat, scratch } from './support.js';
 
 function writeTrace(millions) {
   const file = join(scratch, `${millions}.trace`);
@@ -28,4 +29,15 @@ export function traces() {
     judge(`${policy}: a million references, seconds`, short, { most: 2 });
     judge(`${policy}: ten million over one`, long / short, { most: 11 });
   }
+  sweep(files[0]);
+}
+
+function sweep(file) {
+  const probe = join(scratch, 'peak.cjs');
+  writeFileSync(probe, "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));");
+  const one = median(repeat(5, () => node(CLI, 'trace', file, '--frames', '64').ms));
+  const all = node('--require', probe, CLI, 'trace', file, '--frames', '1..256', '--policy', 'all');
+  const details = `${(all.ms / 1000).toFixed(1)} s against ${(one / 1000).toFixed(2)} s`;
+  judge('256 sizes of five policies over one run', all.ms / one, { most: 30 }, details);
+  judge('the same, MiB', parseFigures(all.stderr).peak / 1024, { most: 300 });
 }
