@@ -84,6 +84,6 @@ export async function compareReplays(request: TraceRequest, options: CompareOpti
     results: runs.map(({ policy, frames, replay }) => ({ policy, frames, ...replay.counts })),
     steps: request.steps ? runs.map(({ steps }) => steps) : [],
     pages: trace.pages,
-    reading: trace.reading as Reading,
+    reading: trace.reading,
   };
 }

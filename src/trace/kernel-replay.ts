@@ -58,7 +58,8 @@ export class KernelReplay implements Replay {
   /** `beforeEach` is told where in the batch the next reference is. */
   play(references: References, beforeEach?: (at: number) => void): void {
     const { cpu, translator } = this;
-    const pages = references.reduce((most, reference) => Math.max(most, (reference >>> 1) + 1), 0);
+    let pages = 0;
+    for (let at = 0; at < references.length; at++) pages = Math.max(pages, (references[at] >>> 1) + 1);
     let fine = pages <= cpu.GetMemLimit() || cpu.SetMemLimit(pages);
     for (let at = 0; fine && at < references.length; at++) {
       beforeEach?.(at);

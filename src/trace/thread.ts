@@ -3,14 +3,14 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
 import { Seat } from '../runtime/thread/seat.js';
-import { plural } from '../text/numbers.js';
-import { checkSteps } from './compare.js';
+
+import { type Comparison, checkSteps } from './compare.js';
 import { type TracePayload, traceName } from './job.js';
 import { PolicyError, TraceError } from './limits.js';
 import { asJson, asText } from './output.js';
 import { preparePolicy } from './policies/prepare.js';
 import { progressText, Trace } from './read/reader.js';
-import { describeReading, type Reading } from './read/reading.js';
+import { describeReading } from './read/reading.js';
 import type { TraceResult } from './replay.js';
 import { Annotator, WatchedReplay } from './watched-replay.js';
 
@@ -27,7 +27,8 @@ function print(text: string | Uint8Array): void {
 }
 
 /** Each policy and size in turn, on a kernel of its own. */
-async function replayAll({ request, compiled, output }: TracePayload): Promise<void> {
+async function replayAll(payload: TracePayload): Promise<void> {
+  const { request, compiled, output } = payload;
   const { policies, sizes, seed } = request;
   const count = policies.length * sizes.length;
   const progress = (text: string): void => seat.send({ type: 'progress', text });
@@ -36,7 +37,6 @@ async function replayAll({ request, compiled, output }: TracePayload): Promise<v
   const annotator = new Annotator(seat, trace.pages);
   const results: TraceResult[] = [];
   const allSteps: number[][] = [];
-  let said = false;
 
   for (const policy of policies) {
     const prepared = await preparePolicy(policy, compiled, trace, progress);
@@ -52,36 +52,43 @@ async function replayAll({ request, compiled, output }: TracePayload): Promise<v
       );
       try {
         for await (const [references, fraction] of trace.batches()) {
-          // Whoever steps through a short trace is told before the first step.
-          if (trace.reading && !said && !output) print(`${describeReading(trace.reading).join('\n')}\n`);
-          said = trace.reading !== undefined;
+          if (!output) sayReading(trace);
           checkSteps(request, replay.counts.references + references.length);
           replay.play(references);
           progress(progressText(replay.counts.references, fraction));
         }
-        const { faults, writeBacks } = replay.counts;
-        if (!output) print(`${plural(faults, 'fault')}, ${plural(writeBacks, 'write-back')}\n`);
         results.push({ policy, frames, ...replay.counts });
         if (steps) allSteps.push(steps);
         // Before the process ends, which is a step of its own.
         if (results.length === count)
-          report({ results, steps: allSteps, pages: trace.pages, reading: trace.reading as Reading });
+          report(payload, { results, steps: allSteps, pages: trace.pages, reading: trace.reading });
       } finally {
         replay.end();
       }
     }
   }
+}
 
-  function report(comparison: Parameters<typeof asJson>[0]): void {
-    const pieces = output?.json
-      ? asJson(comparison)
-      : asText(comparison, output?.room ?? { columns: 80, rows: 24 });
-    const reading = describeReading(comparison.reading)
-      .map((line) => `memtop: ${traceName(request)}: ${line}\n`)
-      .join('');
-    seat.send({ type: 'report', text: [...pieces].join('') + (output ? '' : reading) });
-    if (output) seat.shared.output.write(1, 'stderr', Buffer.from(reading));
-  }
+let said: 'nothing' | 'so far' | 'all' = 'nothing';
+
+/** Before the first reference, for whoever steps; and again, once all of a long file has been read. */
+function sayReading(trace: Trace): void {
+  const { isRead } = trace;
+  if (said === 'all' || (said === 'so far' && !isRead)) return;
+  said = isRead ? 'all' : 'so far';
+  const [first, ...others] = describeReading(trace.reading);
+  print(`${[isRead ? first : `${first} so far`, ...others].join('\n')}\n`);
+}
+
+function report({ request, output }: TracePayload, comparison: Comparison): void {
+  const pieces = output?.json
+    ? asJson(comparison)
+    : asText(comparison, output?.room ?? { columns: 80, rows: 24 });
+  const reading = describeReading(comparison.reading)
+    .map((line) => `memtop: ${traceName(request)}: ${line}\n`)
+    .join('');
+  seat.send({ type: 'report', text: [...pieces].join('') + (output ? '' : reading) });
+  if (output) seat.shared.output.write(1, 'stderr', Buffer.from(reading));
 }
 
 // A policy may print, and this thread's own streams need an event loop.

@@ -16,7 +16,7 @@ export interface TraceContext extends PolicyContext {
   readonly reference: number;
 }
 
-/** A victim's frame is always the next to be added, and no other frame is ever removed. */
+/** A victim's frame is always the next to be added, and no other frame is ever removed. Methods get no `this`. */
 export type TracePolicyFactory = (context: TraceContext) => Policy;
 
 export class Context implements TraceContext {

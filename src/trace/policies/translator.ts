@@ -11,7 +11,7 @@ export class Translator {
   private readonly policy: Policy;
   /** The kernel's frame for each of the policy's, and the other way round. */
   private readonly real: number[] = [];
-  private readonly seen = new Map<number, number>();
+  private readonly seen: number[] = [];
   private kernel: PolicyContext | undefined;
   /** The frame of the last victim, until its successor is in. */
   private vacant = 0;
@@ -24,33 +24,36 @@ export class Translator {
 
   forKernel(kernel: PolicyContext): Policy {
     const { policy, real, seen } = this;
+    const { used } = policy;
     this.kernel = kernel;
-    const guarded = (call: () => void): void => {
-      try {
-        if (!this.failure) call();
-      } catch (error) {
-        this.failure = error;
-      }
+    const evict = (): void => {
+      this.vacant = policy.victim();
+      policy.removed(this.vacant);
     };
     return {
       reset(): void {},
       removed(): void {},
       victim: () => {
         this.vacant = FIRST_FRAME;
-        guarded(() => {
-          this.vacant = policy.victim();
-          policy.removed(this.vacant);
-        });
+        this.guard(evict, 0);
         return real[this.vacant];
       },
       added: (frame) => {
         const own = this.vacant || this.context.takeFrame();
         this.vacant = 0;
         real[own] = frame;
-        seen.set(frame, own);
-        guarded(() => policy.added(own));
+        seen[frame] = own;
+        this.guard(policy.added, own);
       },
-      used: policy.used && ((frame) => guarded(() => policy.used?.(seen.get(frame) as number))),
+      used: used && ((frame) => this.guard(used, seen[frame])),
     };
+  }
+
+  private guard(call: (frame: number) => void, frame: number): void {
+    try {
+      if (!this.failure) call(frame);
+    } catch (error) {
+      this.failure = error;
+    }
   }
 }

@@ -52,9 +52,9 @@ export function doubtString(records: readonly Line[], references: number): Doubt
 }
 
 /** What to add to the message about a line that cannot be read. */
-export function adviceOn(line: Line, records: readonly Line[]): string {
-  const upTo = records.slice(0, SETTING_LINES).filter(({ number }) => number <= line.number);
-  const isEarly = upTo.includes(line) && line !== records.at(-1);
+export function adviceOn(line: number, records: readonly Line[]): string {
+  const upTo = records.slice(0, SETTING_LINES).filter(({ number }) => number <= line);
+  const isEarly = upTo.at(-1)?.number === line && upTo.length < records.length;
   const areShort = upTo.every(({ text }) => looseFields(text).length <= SETTING_FIELDS);
   return isEarly && areShort ? '. If the file starts with settings, pass over them with --skip-lines.' : '';
 }

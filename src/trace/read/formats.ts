@@ -21,7 +21,7 @@ const DINERO = record(`([0-4])${GAP}+${ADDRESS}(?:${GAP}+\\w+)?`);
 
 export const FORMATS: Record<FormatName, (pageSize: number) => Shape> = {
   pages: () => ({
-    name: 'a string of page numbers',
+    name: 'page numbers',
     expected: 'a decimal page number',
     hex: false,
     flows: true,

@@ -1,19 +1,20 @@
 // Text, in pieces of any size, to the lines that hold something. It keeps one unfinished line at most.
 
 import { MAX_LINE_LENGTH, TraceError } from '../limits.js';
-import type { Line } from './shape.js';
 
 const SPREADSHEET_ERROR = /^#(N\/A|DIV\/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)/;
 /** Separators alone, a rule under a header, a bracket of a list, a code fence, or valgrind's own line, perhaps with the time. */
 const NOTHING =
-  /^[\s,;"|[\]{}()]*$|^```\w*\s*$|^[\s,;"|:+]*[-=]{3}[-=\s,;"|:+]*$|^[\s"]*(==|--|\*\*)(?:[\d:.]+\s)?\d+\1|^"?sep=.\W*$/i;
+  /^(?:[\s,;"|[\]{}()]*$|```\w*\s*$|[\s,;"|:+]*[-=]{3}[-=\s,;"|:+]*$|[\s"]*(==|--|\*\*)(?:[\d:.]+\s)?\d+\1|"?sep=.\W*$)/i;
 
 export class Lines {
   private number = 1;
   private rest = '';
 
-  /** `onLine` is told whether the line goes on in a further piece. One that holds nothing has no `text`. */
-  constructor(private readonly onLine: (line: Line, goesOn: boolean) => void) {}
+  /** `onLine` gets the parts of a `Line`, and whether the line goes on in a further piece. One that holds nothing has no `text`. */
+  constructor(
+    private readonly onLine: (number: number, text: string, whole: string, goesOn: boolean) => void,
+  ) {}
 
   feed(text: string): void {
     const all = this.rest + text;
@@ -37,7 +38,7 @@ export class Lines {
   private pass(whole: string, goesOn: boolean): void {
     const comment = commentStart(whole);
     const text = comment < 0 ? whole : whole.slice(0, comment);
-    this.onLine({ number: this.number, text: NOTHING.test(text) ? '' : text, whole }, goesOn);
+    this.onLine(this.number, NOTHING.test(text) ? '' : text, whole, goesOn);
   }
 
   private passStartOfLongLine(): void {

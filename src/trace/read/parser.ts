@@ -19,9 +19,8 @@ const SAMPLE_CHARACTERS = 1 << 17;
 
 export class TraceParser {
   readonly pages = new Pages();
-  /** Set once it has finished. */
-  reading: Reading | undefined;
-  private readonly lines = new Lines((line, goesOn) => this.onLine(line, goesOn));
+  finished = false;
+  private readonly lines = new Lines(this.onLine.bind(this));
   private sample: Line[] = [];
   private sampledCharacters = 0;
   private shape: Shape | undefined;
@@ -46,11 +45,10 @@ export class TraceParser {
 
   finish(): void {
     this.lines.finish();
-    const shape = this.shape ?? this.decide();
-    const problem = shape.unfinished?.();
+    const problem = (this.shape ?? this.decide()).unfinished?.();
     if (problem) throw new TraceError(`line ${this.lastLine}: ${problem}`);
     if (this.references === 0) throw new TraceError('it holds no references');
-    this.reading = this.sumUp(shape);
+    this.finished = true;
   }
 
   take(): References {
@@ -59,11 +57,13 @@ export class TraceParser {
     return batch;
   }
 
-  private sumUp({ name, pageSize, flows }: Shape): Reading {
+  /** So far, once there are references. */
+  get reading(): Reading {
+    const { name, pageSize, flows } = this.shape as Shape;
     const { order, names } = this.pages;
     const doubts = flows && this.opening.length > 0 ? doubtString(this.opening, this.references) : undefined;
     const notes = [...this.notes, ...(doubts?.notes ?? [])];
-    if (pageSize && order.length === 1 && names[0] === 0 && this.references > 1)
+    if (this.finished && pageSize && order.length === 1 && names[0] === 0 && this.references > 1)
       notes.push('all its addresses are in page 0: see --page-size, or --columns if they are page numbers');
     if (!pageSize && this.options.pageSize)
       notes.push('--page-size plays no part, since it has no addresses');
@@ -77,11 +77,11 @@ export class TraceParser {
     };
   }
 
-  private onLine(line: Line, goesOn: boolean): void {
-    if (line.number <= (this.options.skipLines ?? 0)) return;
-    if (!this.shape) this.addToSample(line, goesOn);
-    else if (line.text) this.read(line, this.shape);
-    if (goesOn && !this.shape?.flows) throw tooLong(line.number);
+  private onLine(number: number, text: string, whole: string, goesOn: boolean): void {
+    if (number <= (this.options.skipLines ?? 0)) return;
+    if (!this.shape) this.addToSample({ number, text, whole }, goesOn);
+    else if (text) this.read(number, text, this.shape);
+    if (goesOn && !this.shape?.flows) throw tooLong(number);
   }
 
   private addToSample(line: Line, goesOn: boolean): void {
@@ -112,12 +112,11 @@ export class TraceParser {
     this.sample = [];
     this.pages.hex = shape.hex;
     this.pages.keepsSmall = shape.pageSize === undefined;
-    for (const line of records) this.read(line, shape);
+    for (const { number, text } of records) this.read(number, text, shape);
     return shape;
   }
 
-  private read(line: Line, shape: Shape): void {
-    const { number, text } = line;
+  private read(number: number, text: string, shape: Shape): void {
     this.lastLine = number;
     let unread: string | undefined;
     try {
@@ -127,7 +126,7 @@ export class TraceParser {
     }
     if (unread !== undefined)
       throw new TraceError(
-        `line ${number}: cannot read ${quote(unread)}: expected ${shape.expected}${adviceOn(line, this.opening)}`,
+        `line ${number}: cannot read ${quote(unread)}: expected ${shape.expected}${adviceOn(number, this.opening)}`,
       );
   }
 

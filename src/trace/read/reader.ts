@@ -29,8 +29,13 @@ export class Trace {
     return this.parser.pages;
   }
 
-  /** Undefined until the whole file has been read. */
-  get reading(): Reading | undefined {
+  /** The whole file has been read, as it has by the time of the last batch. */
+  get isRead(): boolean {
+    return this.parser.finished;
+  }
+
+  /** So far, once there has been a batch. */
+  get reading(): Reading {
     return this.parser.reading;
   }
 
@@ -44,8 +49,8 @@ export class Trace {
     }
     const input = new TraceInput(this.source.file);
     for await (const text of input.text()) {
+      if (text && parser.waiting >= least) yield [parser.take(), input.fraction];
       parser.feed(text);
-      if (parser.waiting >= least) yield [parser.take(), input.fraction];
     }
     parser.finish();
     yield [parser.take(), 1];

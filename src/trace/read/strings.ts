@@ -3,7 +3,7 @@
 import { asAlternative } from './columns.js';
 import { looseFields } from './fields.js';
 import { DEFAULT_PAGE_SIZE, type Shape } from './shape.js';
-import { NOTATIONS, type NotationName } from './values.js';
+import { DIGITS, NOTATIONS, type NotationName } from './values.js';
 
 /** `1w`, `R2` or `Aw`. */
 const ATTACHED = /^(?:(\d\w*|[a-f]\w*\d\w*|\p{L})([rw])|([rw])(\d\w*|[a-f]\w*\d\w*))$/iu;
@@ -27,7 +27,7 @@ export function stringShape(name: NotationName, pageSize = DEFAULT_PAGE_SIZE, sp
   const notation = NOTATIONS[name];
   let ended = false;
   return {
-    name: name === 'page' ? 'a string of page numbers' : `a string of ${asAlternative(['key'], name).shape}`,
+    name: name === 'page' ? 'page numbers' : asAlternative(['key'], name).shape,
     expected: `a ${notation.name}`,
     pageSize: notation.isAddress ? pageSize : undefined,
     hex: name.startsWith('hex'),
@@ -37,7 +37,7 @@ export function stringShape(name: NotationName, pageSize = DEFAULT_PAGE_SIZE, sp
         if (ended) return END_MARK;
         ended = field === END_MARK;
         if (ended) continue;
-        const [text, write] = detach(field);
+        const [text, write] = DIGITS.test(field) ? [field, false] : detach(field);
         const page = notation.read(text, pageSize);
         if (page === undefined) return field;
         emit(page, write);
@@ -59,6 +59,6 @@ export function runShape(run: string): Shape {
   const digits = /^\d/.test(run);
   return {
     ...stringShape(digits ? 'page' : 'letter', undefined, (line) => [...looseFields(line).join('')]),
-    name: `a string with one ${digits ? 'digit' : 'letter'} for each page`,
+    name: `one ${digits ? 'digit' : 'letter'} for each page`,
   };
 }

@@ -12,10 +12,9 @@ const WRITE_FLAGS = '1 true yes y dirty'.split(' ');
 export const OPERATION_WORDS = [...READS, ...WRITES].join('|');
 export const OPERATION = new RegExp(`^(?:${OPERATION_WORDS}):?$`, 'i');
 
-const IS_WRITE = new Map([
-  ...[...READS, ...READ_FLAGS].map((word) => [word, false] as const),
-  ...[...WRITES, ...WRITE_FLAGS].map((word) => [word, true] as const),
-]);
+const IS_WRITE = new Map<string, boolean>();
+for (const word of [...READS, ...READ_FLAGS]) IS_WRITE.set(word, false).set(word.toUpperCase(), false);
+for (const word of [...WRITES, ...WRITE_FLAGS]) IS_WRITE.set(word, true).set(word.toUpperCase(), true);
 
 /** Undefined if it is no operation. */
 export function isWrite(field: string): boolean | undefined {
@@ -51,6 +50,7 @@ export function pageOfHex(digits: string, pageSize: number): PageName | undefine
 }
 
 function decimal(field: string, pageSize: number): PageName | undefined {
+  if (DIGITS.test(field)) return divide(field, pageSize);
   const plain = plainNumber(field);
   return DIGITS.test(plain) || /^0x[\da-f]+$/i.test(plain) ? divide(plain, pageSize) : undefined;
 }

@@ -22,8 +22,13 @@ export interface GridStyle {
   readonly isClock: boolean;
 }
 
-export function cellWidth({ labelWidth, isClock }: GridStyle): number {
-  return labelWidth + (isClock ? 4 : 2);
+/** The room for marks on either side of a label. */
+export function marginOf({ isClock }: GridStyle): number {
+  return isClock ? 2 : 1;
+}
+
+export function cellWidth(style: GridStyle): number {
+  return style.labelWidth + 2 * marginOf(style);
 }
 
 /** The headings of the rows, all of one width. `frames` are those to show. */
@@ -53,7 +58,7 @@ function cell(
 ): Cell {
   const before = `${hand}${open}`.replaceAll(' ', '');
   const after = `${close}${bit}`.replaceAll(' ', '');
-  const margin = style.isClock ? 2 : 1;
+  const margin = marginOf(style);
   return { kind, text: (before + text).padStart(style.labelWidth + margin) + after.padEnd(margin) };
 }
 

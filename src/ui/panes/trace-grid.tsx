@@ -2,12 +2,14 @@ import { type ReactElement, useContext } from 'react';
 import type { TraceView } from '../../monitor/trace-view.js';
 import { plural } from '../../text/numbers.js';
 import { visible } from '../../text/visible.js';
+import type { Column } from '../../trace/steps/board.js';
 import {
   type Cell,
   cellsOf,
   cellWidth,
   type GridStyle,
   legend,
+  marginOf,
   pageCell,
   rowHeadings,
 } from '../../trace/steps/grid.js';
@@ -38,75 +40,81 @@ export function traceGridHeight({ frames }: TraceView): number {
   return frames + OTHER_ROWS;
 }
 
+/** What there is room for. */
+interface Window {
+  readonly frames: readonly number[];
+  readonly behind: readonly Column[];
+  readonly ahead: ReturnType<TraceView['ahead']>;
+  readonly style: GridStyle;
+}
+
+function windowOn(trace: TraceView, size: Size, label: GridStyle['label']): Window {
+  const { width } = inside(size);
+  const most = Math.floor(width / NARROWEST_CELL);
+  const [past, coming] = [trace.columns(most), trace.ahead(most)];
+  const rows = Math.max(1, Math.min(trace.frames, size.height - OTHER_ROWS));
+  const top = Math.min(rows * Math.floor((past.at(-1)?.frame ?? 0) / rows), trace.frames - rows);
+  const frames = Array.from({ length: rows }, (_, row) => top + row);
+
+  // Wider cells mean fewer columns, and so perhaps no need for them.
+  for (let labelWidth = 1; ; labelWidth++) {
+    const style = { label, labelWidth, isClock: trace.policy === 'clock' };
+    const fit = Math.max(1, Math.floor((width - rowHeadings(frames)[0].length) / cellWidth(style)));
+    const behind = past.slice(-(fit - Math.min(coming.length, Math.floor(fit * AHEAD))));
+    const ahead = coming.slice(0, fit - behind.length);
+    const fits = (page: number | undefined): boolean =>
+      page === undefined || label(page).length <= labelWidth;
+    const columnFits = ({ page, victim, resident }: Column): boolean =>
+      fits(page) && fits(victim) && frames.every((frame) => fits(resident[frame]));
+    if (behind.every(columnFits) && ahead.every(({ page }) => fits(page)))
+      return { frames, behind, ahead, style };
+  }
+}
+
+/** The cursor, and under it the grid. */
+function gridLines({ frames, behind, ahead, style }: Window): Line[] {
+  const headings = rowHeadings(frames);
+  const columns = behind.map((column) => cellsOf(column, frames, style));
+  const cursorAt = headings[0].length + behind.length * cellWidth(style) - marginOf(style);
+  return [
+    behind.length > 0 ? [['v'.padStart(cursorAt), 'strong']] : [],
+    ...headings.map(
+      (heading, row): Line => [
+        [heading, 'quiet'],
+        ...columns.map(
+          (cells, at): Span => [
+            cells[row].text,
+            row === 0 && at === columns.length - 1 ? 'cursor' : STYLES[cells[row].kind],
+          ],
+        ),
+        ...(row === 0 ? ahead.map((step): Span => [pageCell(step, style).text, 'quiet']) : []),
+      ],
+    ),
+  ];
+}
+
 /** The textbook's grid up to the reference on show, the references after it, and in words what that one did. */
 export function TraceGridPane({ size, trace }: { size: Size; trace: TraceView }): ReactElement {
   const { ascii } = useContext(ThemeContext);
   const { policy, frames, references, faults, writeBacks } = trace;
-  const room = inside(size);
   const label = (page: number): string => visible(trace.label(page), ascii);
-  const most = Math.floor(room.width / NARROWEST_CELL);
-  const [past, coming] = [trace.columns(most), trace.ahead(most)];
-  const now = past.at(-1);
-
-  const rows = Math.max(1, Math.min(frames, size.height - OTHER_ROWS));
-  const top = Math.min(rows * Math.floor((now?.frame ?? 0) / rows), frames - rows);
-  const shown = Array.from({ length: rows }, (_, row) => top + row);
-  const headings = rowHeadings(shown);
-  const pages = [
-    ...past.flatMap(({ page, victim = page, resident }) => [
-      page,
-      victim,
-      ...resident.slice(top, top + rows),
-    ]),
-    ...coming.map(({ page }) => page),
-  ];
-  const labelWidth = Math.max(1, ...[...new Set(pages)].map((page) => label(page).length));
-  const style: GridStyle = { label, labelWidth, isClock: policy === 'clock' };
-
-  const fit = Math.max(1, Math.floor((room.width - headings[0].length) / cellWidth(style)));
-  const behind = past.slice(-(fit - Math.min(coming.length, Math.floor(fit * AHEAD))));
-  const ahead = coming.slice(0, fit - behind.length);
-  const cells = behind.map((column) => cellsOf(column, shown, style));
-  const grid = headings.map(
-    (heading, row): Line => [
-      [heading, 'quiet'],
-      ...cells.map(
-        (column, at): Span => [
-          column[row].text,
-          row === 0 && at === cells.length - 1 ? 'cursor' : STYLES[column[row].kind],
-        ],
-      ),
-      ...(row === 0 ? ahead.map((step): Span => [pageCell(step, style).text, 'quiet']) : []),
-    ],
-  );
-  const cursor = now
-    ? 'v'.padStart(
-        headings[0].length +
-          (cells.length - 1) * cellWidth(style) +
-          cells[0][0].text.length -
-          (style.isClock ? 2 : 1),
-      )
-    : '';
-  const words = now
-    ? describeStep(now, visible(policy, ascii), frames, label)
-    : references === 0
-      ? 'No reference yet: s takes the first.'
-      : '';
-
+  const window = windowOn(trace, size, label);
+  const now = window.behind.at(-1);
+  const opening = references === 0 ? 'No reference yet: s takes the first.' : '';
+  const words = now ? describeStep(now, visible(policy, ascii), frames, label) : opening;
   const figures = [
+    window.frames.length < frames ? `${window.frames.length} of ${frames} frames` : plural(frames, 'frame'),
     plural(faults, 'fault') + (references > 0 ? ` (${rate(faults, references)})` : ''),
     ...(writeBacks > 0 ? [plural(writeBacks, 'write-back')] : []),
   ];
-  const hasWrites = behind.some(({ write }) => write) || writeBacks > 0;
+  const hasWrites = writeBacks > 0 || [...window.behind, ...window.ahead].some(({ write }) => write);
   return (
     <Pane
       size={size}
       title={`Reference ${references}`}
-      note={[
-        [[rows < frames ? `${rows} of ${frames} frames` : plural(frames, 'frame'), ...figures].join(', ')],
-      ]}
-      footnote={[[legend(style.isClock, hasWrites).join(', '), 'quiet']]}
-      lines={[[[cursor, 'strong']], ...grid, ...wrap(words, room.width).map((text): Line => [[text]])]}
+      note={[[figures.join(', ')]]}
+      footnote={[[legend(window.style.isClock, hasWrites).join(', '), 'quiet']]}
+      lines={[...gridLines(window), ...wrap(words, inside(size).width).map((text): Line => [[text]])]}
     />
   );
 }
