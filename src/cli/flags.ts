@@ -64,6 +64,10 @@ export function parseCommand(argv: readonly string[]): Command {
   if (stray)
     throw new UsageError(`--${stray[0].replace(/[A-Z]/, '-$&').toLowerCase()} is only for memtop trace`);
 
+  if (flags.steps && (flags.paused || flags.watch || flags.speed !== undefined))
+    throw new UsageError(
+      '--steps prints the whole grid at once; leave it out to step through it in the monitor',
+    );
   if (flags.record === '') throw new UsageError('--record needs the name of a file to write');
   const seed = number('seed', flags.seed, 0, MAX_SEED, true);
   const settings: Settings = {
