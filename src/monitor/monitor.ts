@@ -79,7 +79,7 @@ export class Monitor {
       change: this.shown.latest?.change,
       past: archive.past,
       trace: archive.traces.at(event ?? history.last),
-      history: present.graphs(then?.moment?.elapsed ?? session.elapsed),
+      history: present.graphs,
       events: archive.events,
       output: archive.output(undefined, unfinished),
       problems: [...session.problems],

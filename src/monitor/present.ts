@@ -41,9 +41,8 @@ export class Present {
     this.sample();
   }
 
-  /** The graphs' samples, up to so many seconds into the run. */
-  graphs(seconds: number): Snapshot['history'] {
-    const samples = this.samples.filter(({ step }) => step * SAMPLE_SECONDS <= seconds);
+  get graphs(): Snapshot['history'] {
+    const { samples } = this;
     return { used: samples.map(({ used }) => used), faults: samples.map(({ faults }) => faults) };
   }
 

@@ -150,7 +150,7 @@ export interface Snapshot {
   /** The workload has not run, or will not run, to its end. */
   readonly interrupted: boolean;
   readonly system?: System;
-  /** Oldest first. */
+  /** Samples up to the present, oldest first. */
   readonly history: { readonly used: readonly number[]; readonly faults: readonly number[] };
   readonly events: Log;
   readonly output: Log;
@@ -220,6 +220,8 @@ export interface Story {
   readonly lines: readonly (LogLine & { readonly event: number })[];
   /** Earlier lines are missing: there were too many, or the start is gone. */
   readonly cut: boolean;
+  /** The last event that was read, if the process lives on after it. */
+  readonly until?: number;
 }
 
 /** Closer looks, taken only for the panes on show. They change nothing. */

@@ -49,6 +49,12 @@ test('the output at an event is what came before it', () => {
   ]);
 });
 
+test('a story that is not read to its end says how far it goes', () => {
+  const source = new Replayer(recorded(500_010), { at: 2 });
+  source.poll();
+  expect(source.probe.story(1, 0)).toMatchObject({ cut: false, until: 500_002 });
+});
+
 test('a short run fills the timeline', () => {
   expect(recorded(3).timeline.sample(6, 3)).toEqual([1, 1, 2, 2, 3, 3]);
 });

@@ -31,27 +31,33 @@ const UNKNOWN = 'unknown';
 /** `near` is an event of the `MemMgr` call that is meant, since each call has its own pids. */
 export function readStory(history: History, near: number, pid: number, page: number): Story {
   const lines: Story['lines'][number][] = [];
-  let chapter = lastChapter(history, near, pid, page);
+  let { chapter, until } = lastChapter(history, near, pid, page);
   for (; chapter && chapter !== UNKNOWN && lines.length < MOST_LINES; chapter = chapter.previous) {
     const { event, outcome } = chapter;
     const { text, tone } = describeEvent(history.event(event), (entry) => history.nameOf(entry));
     lines.unshift({ event, tone, text: outcome ? `${outcome}: ${text}` : text });
   }
-  return { lines, cut: chapter !== undefined };
+  return { lines, cut: chapter !== undefined, until };
 }
 
-function lastChapter(history: History, near: number, pid: number, page: number): Chapter['previous'] {
+function lastChapter(
+  history: History,
+  near: number,
+  pid: number,
+  page: number,
+): { chapter: Chapter['previous']; until?: number } {
+  const last = Math.min(history.last, near + REACH);
   const first = Math.max(history.first, near - REACH);
   const reader = Reader.before(history, first);
   let chapters = new Map<number, Chapter['previous']>();
   let places: Places = new Map();
   let call = 0;
 
-  for (let event = first; event <= Math.min(history.last, near + REACH); event++) {
+  for (let event = first; event <= last; event++) {
     const { state } = reader.advance(event);
     const happened = history.event(event);
     if (state.tallies[Tally.Call] !== call) {
-      if (event > near) break;
+      if (event > near) return { chapter: chapters.get(pid) };
       call = state.tallies[Tally.Call];
       places = event === first && first > 1 ? placesIn(state, page) : new Map();
       chapters = new Map(Array.from(places.keys(), (known) => [known, UNKNOWN]));
@@ -70,7 +76,7 @@ function lastChapter(history: History, near: number, pid: number, page: number):
     }
     places = now;
   }
-  return chapters.get(pid);
+  return { chapter: chapters.get(pid), until: last < history.last && places.has(pid) ? last : undefined };
 }
 
 /** Faults that leave the page where it is. */

@@ -6,7 +6,7 @@ import { type EventList, eventListLines } from './event-list.js';
 /** All that happens to one page of one process, before and after the moment on show. */
 export function StoryPane({ size, scene, page }: { size: Size; scene: Scene; page: number }): ReactElement {
   const { state, snapshot, focus, theme } = scene;
-  const { lines = [], cursor = 0, cut = false, asOf } = state.story ?? {};
+  const { lines = [], cursor = 0, cut = false, until, asOf } = state.story ?? {};
   const list: EventList = {
     first: 0,
     end: lines.length,
@@ -18,7 +18,9 @@ export function StoryPane({ size, scene, page }: { size: Size; scene: Scene; pag
   const nothing = `Nothing ${cut ? 'that is still kept ' : ''}has happened to this page.`;
   const footnote = [
     lines.length > 0 && `${cursor + 1} of ${lines.length}`,
-    asOf !== snapshot.events.end && `as of event ${asOf}: open it again for what came since`,
+    until
+      ? `up to event ${until}: go there for more`
+      : asOf !== snapshot.events.end && `as of event ${asOf}: open it again for what came since`,
   ]
     .filter(Boolean)
     .join(', ');
