@@ -17,9 +17,10 @@ function expectRestored(terminal) {
   expect(terminal.sent.lastIndexOf('\x1b[?25h')).toBeGreaterThan(terminal.sent.lastIndexOf('\x1b[?25l'));
 }
 
-/** Every row between the title and the footer ends in a border, in the last column. */
-function hasWholeBorders({ buffer, emulator: { cols, rows } }) {
-  const lastCells = Array.from({ length: rows - 2 }, (_, row) =>
+/** Every row from the title down to the timeline or the footer ends in a border, in the last column. */
+function hasWholeBorders({ buffer, lines, emulator: { cols, rows } }) {
+  const timeline = lines.findIndex((line) => line.startsWith(' Timeline'));
+  const lastCells = Array.from({ length: (timeline < 0 ? rows - 1 : timeline) - 1 }, (_, row) =>
     buffer
       .getLine(row + 1)
       .getCell(cols - 1)
@@ -31,7 +32,9 @@ function hasWholeBorders({ buffer, emulator: { cols, rows } }) {
 test('the outcome stays up until q, and a summary stays in the scrollback', async () => {
   const terminal = await shell();
   terminal.type('CI=true memtop fork; echo status $?\r');
-  const screen = await terminal.shows(/FINISHED OK[\s\S]*11 started[\s\S]*200 pages are[\s\S]*q quit/);
+  await terminal.shows(/PAST: peak.*FINISHED OK[\s\S]*200 pages are/);
+  const screen = await terminal.press('n', (text) => !text.includes('PAST'));
+  expect(screen).toMatch(/FINISHED OK[\s\S]*11 started[\s\S]*200 pages are/);
   expect(screen).toMatch(PANES);
   expect(screen).toMatch(/page copy +700/);
   expect(screen).toMatch(/1 init +exited +200/);
@@ -128,7 +131,9 @@ const HOSTILE = `const job = { ['\\x1b[2J名前']() { throw new Error('\\x1b]0;t
 
 test('escape sequences are shown as text, and wide characters keep to the borders', async () => {
   const terminal = monitor([workloadFile(HOSTILE)], { cols: 120, rows: 40 });
-  const screen = await terminal.shows(/FAILED[\s\S]*仕事[\s\S]*bad[\s\S]*漢字[\s\S]*q quit/);
+  await terminal.shows(/PAST: crash.*FAILED/);
+  const screen = await terminal.press('n', (text) => !text.includes('PAST'));
+  expect(screen).toMatch(/FAILED[\s\S]*仕事[\s\S]*bad[\s\S]*漢字[\s\S]*q quit/);
   expect(screen).toContain('\\x1b[31mred\\x0d\\x08\\x9b2J');
   expect(screen).toContain('\\x1b]0;title\\x07bad');
   expect(hasWholeBorders(terminal)).toBe(true);

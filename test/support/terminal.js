@@ -27,6 +27,9 @@ export class TerminalSession extends EventEmitter {
   /** While this is a list, the emulator's answers collect in it, as on a stalled link. */
   heldAnswers = undefined;
 
+  /** The monitor hides the cursor while it draws, and a frame can come in several reads. */
+  drawing = false;
+
   /** With `roundTripMs`, all that goes to the program, keys and answers alike, takes that long. */
   constructor(command, args, { cols = 80, rows = 24, env = {}, cwd, roundTripMs = 0 } = {}) {
     super();
@@ -41,6 +44,12 @@ export class TerminalSession extends EventEmitter {
       env: { ...inherited, LANG: 'C.UTF-8', ...env },
     });
     this.emulator.onData((answer) => (this.heldAnswers ? this.heldAnswers.push(answer) : this.type(answer)));
+    for (const final of 'lh') {
+      this.emulator.parser.registerCsiHandler({ prefix: '?', final }, ([mode]) => {
+        if (mode === 25) this.drawing = final === 'l';
+        return false;
+      });
+    }
     this.pty.onData((data) => {
       this.sent += data;
       this.emulator.write(data, () => this.emit('change'));
@@ -82,7 +91,7 @@ export class TerminalSession extends EventEmitter {
     this.pty.resize(cols, rows);
   }
 
-  /** Resolves with the screen's text once it holds `wanted`: a string, a pattern or a predicate. */
+  /** Resolves with the screen's text once, between frames, it holds `wanted`: a string, a pattern or a predicate. */
   shows(wanted) {
     const holds = (text) => {
       if (typeof wanted === 'function') return wanted(text);
@@ -91,7 +100,7 @@ export class TerminalSession extends EventEmitter {
     return new Promise((resolve, reject) => {
       const look = () => {
         const { text } = this;
-        if (holds(text)) resolve(text);
+        if (!this.drawing && holds(text)) resolve(text);
         else if (this.exit) reject(new Error(`it ended without showing ${wanted}:\n${text}`));
         else this.once('change', look);
       };
