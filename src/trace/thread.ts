@@ -41,6 +41,7 @@ async function replayAll(payload: TracePayload): Promise<void> {
   for (const policy of policies) {
     const prepared = await preparePolicy(policy, compiled, trace, progress);
     for (const frames of sizes) {
+      progress('');
       const steps = request.steps ? [] : undefined;
       const plan = { number: results.length + 1, policy, frames, seed, steps };
       const replay = new WatchedReplay(

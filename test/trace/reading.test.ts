@@ -137,6 +137,8 @@ test.each([
   ['Pages\n186f R\n33ab W', '1 3w'],
   ['Page access\n9 7\n8 9', '9 7 8 9'],
   ['# address op\nR 35b1\nW 9f71', '3 9w'],
+  ['Exported 2024-05-01 12:30:00\n7 0 1', '7 0 1'],
+  ['Address translation lab\n7 0 1', '7 0 1'],
   ['7.0\n0.0\n', '7 0'],
   ['P1 P2 P1', 'P1 P2 P1'],
   ['ABCABDADBCB', 'A B C A B D A D B C B'],
@@ -181,6 +183,7 @@ test.each([
 
 test.each([
   // Where both are plausible: numbers are one string of pages, and digits beside an operation are hex.
+  ['5.0,1.0\n9.0,0.0\n', '5 1 9 0', '--columns page,op', '5w 9'],
   ['20480\n20500\n40960\n', '20480 20500 40960', '--columns address', '5 5 10'],
   ['10, 104, 170, 73, 309, 4185', '10 104 170 73 309 4185', '--columns address', '0 0 0 0 0 1'],
   ['W 8192\nR 9000\n', '8w 9', '--columns op,address', '2w 2'],
@@ -195,6 +198,7 @@ test.each([
   ['page,flag\n5,1\n6,0\n', '5 6', '--columns page,op', '5w 6'],
   ['# page size: 256\n0x100 R\n0x2100 W', '0 2w', '--page-size 256', '1 21w'],
   // Where the sample speaks against that.
+  ['5;1\n1 200;0\n', '5w 1200', '--format pages', '5 1 1 200 0'],
   [
     lines(9, (at) => `${page(at)},${at}`),
     words(9, page),
@@ -303,6 +307,9 @@ test.each([
   ],
   ['step,page\n1,5\n2,6\nTotal,11', /line 4: cannot read "Total,11"/],
   ['3\nFIFO\n5\n12\n', /line 2: cannot read "FIFO".* --skip-lines/],
+  ['NaN\n5\n6\n', /line 1: cannot read "NaN"/],
+  ['#DIV/0!,1\n5,0\n6,1\n', /line 1: cannot read/],
+  ['page\nabout 7\n5\n', /line 2: cannot read/],
   ['[(5, 1), (6, 0)]', /--columns page,op/],
   ['I  0400,3\nhello\n', /line 2: .*--log-file/],
   ['\x7fELF\x02\x01\x1b[2J', /line 1: cannot read "\\x7fELF/],

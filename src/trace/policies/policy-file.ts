@@ -48,7 +48,7 @@ export class PolicyFile {
         .default;
     } catch (error) {
       throw new TraceError(
-        `the policy does not load: ${String(error).split('data:')[0]}\n${this.placeOfThrow(error)}`,
+        `the policy does not load: ${String(error).split(/ from "?data:/)[0]}\n${this.placeOfThrow(error)}`,
       );
     }
     if (typeof exported === 'function') return exported as (frames: number) => unknown;

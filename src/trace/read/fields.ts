@@ -15,7 +15,7 @@ const QUOTED_THOUSANDS = /"([1-9]\d{0,2}(?:[,\s]\d{3})+)"/g;
 const ATTACHED_OPERATION = /\b([rw])(?::(?=\w)|\((?=\w+\)))|(?<=\w)[:(/^]([rw])\b/gi;
 const PUNCTUATION = /[-=–—]+>|\s[-–—]\s|(?<!\d)['’]|['’](?!\d)|[|()[\]{}<>⟨⟩〈〉“”‘→⇒⟶➔，、；]/g;
 /** Fewer dashes may be a range or a date. */
-const DASHED_CHAIN = /\w+(?:[-–]\w+){3,}/g;
+const DASHED_CHAIN = /\b\w+(?:[-–]\w+){3,}/g;
 
 /** Splits at whatever people put between references. Empty fields are lost. */
 export function looseFields(line: string): string[] {

@@ -47,8 +47,9 @@ const SPACED: readonly Splitter[] = [
 
 /** What a line of one name, or a label, calls the values that follow. */
 export function calledBy(text: string): Header['called'] {
-  if (/addr/i.test(text)) return 'address';
-  return PAGE.test(wordsOf(text)) ? 'page' : undefined;
+  const words = wordsOf(text);
+  if (/addr\w*(?: (?:string|sequence|stream|trace|references?))?$/.test(words)) return 'address';
+  return PAGE.test(words) ? 'page' : undefined;
 }
 
 /** Undefined unless the line has a name for each of two or more columns of `rows`. */

@@ -8,7 +8,13 @@ import { calledBy, type Header, readHeader } from './header.js';
 import type { ReadingOptions } from './options.js';
 import { DEFAULT_PAGE_SIZE, type Line } from './shape.js';
 import { isRun } from './strings.js';
-import { looksLikeRecord, looksLikeTitle, mayHoldReferences, splitLabel } from './titles.js';
+import {
+  looksLikeRecord,
+  looksLikeTitle,
+  mayBeDamagedRecord,
+  mayHoldReferences,
+  splitLabel,
+} from './titles.js';
 
 export interface Body {
   /** The sample from its first record on, less any label. */
@@ -53,6 +59,7 @@ export function passPreamble(sample: readonly Line[], options: ReadingOptions): 
         return { records: [line, ...later], notes, called };
       throw unreadable(line);
     }
+    if (mayBeDamagedRecord(text, rows[0] ?? '', called !== undefined)) throw unreadable(line);
     if (mayHoldReferences(text, rows[0] ?? '')) {
       throw new TraceError(
         `line ${number}: ${quote(text)} may be a title, or hold references. Put a colon between a label and ` +

@@ -3,7 +3,7 @@
 
 import { looseFields, SEPARATORS } from './fields.js';
 import { detach, isRun, stringFields } from './strings.js';
-import { HEX, NAME, OPERATION, plainNumber } from './values.js';
+import { DIGITS, HEX, NAME, OPERATION, plainNumber } from './values.js';
 
 /** As in "Frames: 3". */
 const SETTING = /frame|size|count|number of|length|capacity|total|seed|date|year|version/i;
@@ -45,9 +45,22 @@ export function looksLikeTitle(line: string): boolean {
   return kinds[0] === 'w' || count('w') > count('n');
 }
 
+/** What a program or a spreadsheet writes where it has no number. */
+const NO_NUMBER = /^\W*(?:nan|inf(?:inity)?|null|none|n\/?a|#\S+[!?])(?:$|[\s,;"]+[\w\s,;"]{0,3}$)/i;
+
+/** A first record that is damaged can look like prose: `NaN`, `x7,1`, or under a column's name `about 7`. */
+export function mayBeDamagedRecord(title: string, next: string, isUnderName: boolean): boolean {
+  const fields = looseFields(title);
+  if (NO_NUMBER.test(title)) return true;
+  if (!fields.some((field) => DIGITS.test(field)) || SETTING.test(title)) return false;
+  return (
+    isUnderName || (!title.includes(' ') && fields.length > 1 && fields.length === looseFields(next).length)
+  );
+}
+
 /** Several values in a row, an address with hardly a word beside it, or a number under a label for pages. */
 export function mayHoldReferences(title: string, next: string): boolean {
-  const fields = looseFields(title.replace(/[:=]/g, ' '));
+  const fields = looseFields(title.replace(/(?<!\d):|:(?!\d)|=/g, ' '));
   const kinds = fields.map((field) => (!isValue(field) ? '.' : /^\d{1,3}$/.test(field) ? 'n' : 'v')).join('');
   if (/[nv]{3}/.test(kinds)) return true;
   if (SETTING.test(title)) return false;

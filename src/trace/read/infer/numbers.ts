@@ -1,7 +1,7 @@
 // Rows of equally many numbers: a table, or a string that was wrapped.
 
 import { asAlternative, type Role } from '../columns.js';
-import { commonWidth, looseFields, share } from '../fields.js';
+import { commonWidth, share } from '../fields.js';
 import { FORMATS, reads } from '../formats.js';
 import { type Alternative, type Choice, DEFAULT_PAGE_SIZE } from '../shape.js';
 import { detach } from '../strings.js';
@@ -22,6 +22,9 @@ import {
 } from './sample.js';
 import { asStringOr } from './string.js';
 
+/** Without a header, that is. */
+const WIDEST_TABLE = 8;
+
 /** Undefined if nothing speaks for a table. */
 export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
   const { rows, lines, isTable } = sample;
@@ -29,7 +32,7 @@ export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
   if (width < 2 && !reads(FORMATS.dinero(DEFAULT_PAGE_SIZE), lines[0])) return undefined;
   const flat = lines.every((line) => reads(FORMATS.pages(DEFAULT_PAGE_SIZE), line)) ? [ONE_STRING] : [];
   const dinero = asDinero(sample, flat);
-  if (dinero || width < 2 || (rows.length === 1 && !isTable)) return dinero;
+  if (dinero || width < 2 || (!isTable && (rows.length === 1 || width > WIDEST_TABLE))) return dinero;
 
   const columns = columnsOf(sample, width);
   // In a wrapped scan, every column rises.
@@ -55,7 +58,7 @@ export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
     isIndex(columns[keys[0]]) &&
     Number(columns[0][1]) - Number(columns[0][0]) !== 1;
   if (keys.length === 1 && op !== undefined && !isScan) {
-    const table = chooseNotation({ roles, split: looseFields }, columns[keys[0]], sample);
+    const table = chooseNotation({ roles, split: sample.split }, columns[keys[0]], sample);
     if (!mayBeString || indexed || (many && variety(columns[keys[0]]) > 2))
       return { ...table, alternatives: [...table.alternatives, ...flat] };
     return asStringOr(sample, suggest(columns, roles, sample));
@@ -71,7 +74,11 @@ export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
   const hexColumns = columns.filter(isClearlyHex).length;
   // What follows an address is its size or its value.
   if (hexColumns === 1 && isClearlyHex(columns[key]) && before === undefined && width <= 4 && rows.length > 2)
-    return chooseNotation({ roles: rolesAt(columns, { key, op }), split: looseFields }, columns[key], sample);
+    return chooseNotation(
+      { roles: rolesAt(columns, { key, op }), split: sample.split },
+      columns[key],
+      sample,
+    );
   // The columns of a wrapped string are all alike.
   const varieties = columns.map(variety);
   const uneven = many && Math.max(...varieties) > 4 * Math.min(...varieties);
@@ -83,7 +90,7 @@ export function asNumberTable(sample: Sample): Choice | Undecided | undefined {
   )
     return { guesses: [...guesses, ...flat] };
   const looksTabular = width <= 3 ? rows.length >= 3 : uneven || (rows.length >= 5 && keys.length < width);
-  return flat.length > 0 && looksTabular ? asStringOr(sample, guesses) : undefined;
+  return share(rows.flat(), DIGITS) === 1 && looksTabular ? asStringOr(sample, guesses) : undefined;
 }
 
 function roleOf(column: Column, at: number, width: number): Role {

@@ -1,7 +1,7 @@
 // Records in which a word or a letter is the operation.
 
 import type { Role } from '../columns.js';
-import { looseFields, share } from '../fields.js';
+import { share } from '../fields.js';
 import { FORMATS, reads } from '../formats.js';
 import { type Choice, DEFAULT_PAGE_SIZE } from '../shape.js';
 import { OPERATION } from '../values.js';
@@ -57,7 +57,7 @@ export function withOperations(sample: Sample): Choice | Undecided {
           (other) => suggest(columns, other, sample),
         );
 
-  const { shape, alternatives } = chooseNotation({ roles, split: looseFields }, valuesOf(columns[key]), {
+  const { shape, alternatives } = chooseNotation({ roles, split: sample.split }, valuesOf(columns[key]), {
     ...sample,
     usuallyHex: true,
   });
@@ -80,5 +80,5 @@ function asPairs(sample: Sample): Choice {
   const operationFirst = sample.rows[0].every((field, at) => at % 2 === 1 || OPERATION.test(field));
   const roles: Role[] = operationFirst ? ['op', 'key'] : ['key', 'op'];
   const values = sample.rows.flat().filter((_, at) => roles[at % 2] === 'key');
-  return chooseNotation({ roles, split: looseFields, flows: true }, values, sample);
+  return chooseNotation({ roles, split: sample.split, flows: true }, values, sample);
 }

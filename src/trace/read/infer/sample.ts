@@ -1,9 +1,9 @@
 // A sample of records, and what can be asked of its columns.
 
 import { asAlternative, type Role, type Table, tableShape } from '../columns.js';
-import { share } from '../fields.js';
+import { type Splitter, share } from '../fields.js';
 import type { Alternative, Choice } from '../shape.js';
-import { type Clues, HEX, notationsOf, plainNumber } from '../values.js';
+import { type Clues, HEX, notationsOf } from '../values.js';
 
 /** In so many rows of a wrapped string, a column of 0s and 1s or one that counts up is no accident. */
 export const CONVINCING_ROWS = 8;
@@ -11,9 +11,10 @@ export const ONE_STRING: Alternative = { shape: 'one string of page numbers', fl
 
 export interface Sample extends Clues {
   readonly lines: readonly string[];
-  /** The lines' fields. */
+  readonly split: Splitter;
+  /** The lines' fields, with numbers in plain digits. */
   readonly rows: readonly string[][];
-  /** A header says that these are columns, though not which is which. */
+  /** A header or the delimiters say that these are columns, though not which is which. */
   readonly isTable?: boolean;
   readonly file?: string;
 }
@@ -32,7 +33,7 @@ export function columnsOf({ rows }: Sample, width: number): Column[] {
 
 /** It counts the lines, or in a long sample it may be a time. */
 export function isIndex(column: Column): boolean {
-  const numbers = column.map((field) => Number(plainNumber(field.replace(/[:.]$/, ''))));
+  const numbers = column.map((field) => Number(field.replace(/[:.]$/, '')));
   const steps = numbers.slice(1).map((number, at) => number - numbers[at]);
   if (column.length >= CONVINCING_ROWS)
     return steps.every((step) => step >= 0) && share(steps, (step) => step > 0) > 0.5;

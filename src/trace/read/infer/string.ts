@@ -45,7 +45,8 @@ export function asThousands(sample: Sample): Choice | Undecided | undefined {
   const grouped = cells.filter((cell, at) => GROUPED.test(cell) && sample.rows[at].length > 1);
   if (cells.length < 2 || grouped.length === 0 || sample.isTable) return undefined;
   if (!cells.every((cell) => /^\d{1,3}$/.test(cell) || GROUPED.test(cell))) return undefined;
-  if (sample.called || grouped.some((cell) => /\D0/.test(cell))) {
+  const areRows = grouped.some((cell) => /\d[ \t]\d+[ \t]/.test(cell));
+  if ((sample.called && !areRows) || grouped.some((cell) => /\D0/.test(cell))) {
     const table = chooseNotation({ roles: ['key'], split: wholeLine }, cells, sample);
     return { ...table, alternatives: [...table.alternatives, ONE_STRING] };
   }
