@@ -249,6 +249,7 @@ test.each([
   ['[(5, 1), (6, 0)]', '--columns page,op', '5w 6'],
   ['R:4:1000\nW:8:2000\n', '--columns op,skip,hex', '1 2w'],
   ['3\nFIFO\n5\n12\n-1\n', '--skip-lines 2', '5 12'],
+  ['l 1000 3\ns 2000 1\n', '--columns op,hex', '1 2w'],
   ['0110\n1011\n', '--columns binary --page-size 4', '1 2'],
   ['page,dirty\n5,1\n"1,200"\n00000007', '--format pages', '5 1 1 200 7'],
   ['W 10\nR 1500\n', '--format course', '0w 1'],
@@ -324,6 +325,7 @@ test.each([
 test.each([
   ['1 2 3', '--format course', 'expected a hex address'],
   ['5,1\n6,0\n', '--columns page', 'line 1: cannot read "5,1"'],
+  ['R 1\nR 2\nR 3 4\n', '--columns op,page', 'line 3: cannot read'],
   ['5', '--columns op,skip', 'exactly one of page, address'],
   ['5', '--columns page --format pages', 'give one of them'],
   ['5', '--page-size 100', 'a power of two'],

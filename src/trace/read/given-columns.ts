@@ -41,6 +41,9 @@ export function givenColumns(
     .map((field) => detach(field)[0]);
   const notation =
     columns[key] === 'page' ? notationsOf(values, { called: 'page' })[0] : (columns[key] as NotationName);
+  // Too few to be another record: such as the size after every address.
+  if (lines.length > 1 && width && width > count && width < 2 * count)
+    roles.push(...Array<Role>(width - count).fill('skip'));
   const isString = count === 1 && split === looseFields && (flows || width === 1);
   return isString ? stringShape(notation, pageSize) : tableShape({ roles, notation, split, flows }, pageSize);
 }
