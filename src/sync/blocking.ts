@@ -36,24 +36,9 @@ export const current: { waiter: Waiter } = {
 /** A waiter looks again this often even if nobody wakes it. Deadlock detection rests on that. */
 const RECHECK_MS = 120;
 
-/** Objects are cut from a slab, so that a new one seldom is a new buffer, which makes a launch slower. */
-const SLAB_BYTES = 4096;
-const CACHE_LINE = 64;
-let slab: SharedArrayBuffer;
-let slabUsed = SLAB_BYTES;
-
-function twoSharedWords(): Int32Array {
-  if (slabUsed === SLAB_BYTES) {
-    slab = new SharedArrayBuffer(SLAB_BYTES);
-    slabUsed = 0;
-  }
-  slabUsed += CACHE_LINE;
-  return new Int32Array(slab, slabUsed - CACHE_LINE, 2);
-}
-
 export abstract class SyncObject {
   /** @internal Word 0 is the one that waiters sleep on. */
-  readonly words: Int32Array = twoSharedWords();
+  readonly words: Int32Array = new Int32Array(new SharedArrayBuffer(8));
   /** @internal What reports call it: `Mutex left#3`. */
   title: string;
 
