@@ -3,12 +3,19 @@
 import { inspect } from 'node:util';
 import type { Problem } from '../summary.js';
 import type { Context } from './context.js';
+import { addressLimit } from './host-limits.js';
 import type { Death } from './pool.js';
 
 /** The process that a thread was running. */
 export interface Victim {
   readonly pid: number;
   readonly title: string;
+}
+
+function describeError(error: unknown): string {
+  if (!(error instanceof Error)) return `it threw ${inspect(error)}`;
+  if (Reflect.get(error, 'code') !== 'ERR_WORKER_OUT_OF_MEMORY') return error.stack ?? error.message;
+  return `it ran out of memory: ${addressLimit() ?? 'its JavaScript heap could not grow'}`;
 }
 
 /** Undefined if all is well, or if what went wrong has been reported already. */
@@ -19,8 +26,8 @@ export function explainDeath(
   { job, loaded, calls, problems }: Context,
 ): Problem | undefined {
   const { error, exitCode } = death;
-  const thrown = error instanceof Error ? (error.stack ?? error.message) : `it threw ${inspect(error)}`;
-  const cause = 'error' in death ? thrown : exitCode !== 0 && `it exited with status ${exitCode}`;
+  const cause =
+    'error' in death ? describeError(error) : exitCode !== 0 && `it exited with status ${exitCode}`;
   if (victim)
     return {
       kind: 'crash',
