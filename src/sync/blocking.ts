@@ -68,7 +68,7 @@ export abstract class SyncObject {
         if (claim(seen)) break;
       } else if (!spun) {
         spun = true;
-        spinBriefly(words, 0, seen, waiter.hasCoreToSpare());
+        if (waiter.hasCoreToSpare()) spinBriefly(words, 0, seen);
       } else {
         if (!blocked) waiter.blocked(this);
         else if (timedOut) waiter.stillBlocked(this);

@@ -1,7 +1,7 @@
 // A futex lock in one shared word, for memtop's own short critical sections. It survives the death of
 // its holder, as a robust pthread mutex does: the next thread to get it is told to repair the damage.
 
-import { spinsOf } from './spin.js';
+import { CORES } from './spin.js';
 
 const FREE = 0;
 const CONTENDED = 0x100;
@@ -10,8 +10,8 @@ export const HOLDER = 0xff;
 /** The word's value once its holder has died. */
 export const ABANDONED = 0x200;
 
-/** About as long as going to sleep and waking would take. */
-const SPINS = spinsOf(5000);
+/** About as long as going to sleep and waking would take. On one core the holder cannot run meanwhile. */
+const SPINS = CORES > 1 ? 5000 : 0;
 /** Sleepers look again this often, because a thread that dies wakes nobody. */
 const RECHECK_MS = 20;
 

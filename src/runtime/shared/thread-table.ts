@@ -113,7 +113,7 @@ export class ThreadRecord {
 
   awaitJob(hasCoreToSpare: boolean): number {
     this.words[Word.Started] = 1;
-    spinBriefly(this.words, Word.Job, 0, hasCoreToSpare);
+    if (hasCoreToSpare) spinBriefly(this.words, Word.Job, 0);
     for (let job = this.job; ; job = this.job) {
       if (job > 0) return job;
       Atomics.wait(this.words, Word.Job, job);

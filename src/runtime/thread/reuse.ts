@@ -18,7 +18,7 @@ export function awaitUsedThread(kernel: Kernel, seat: Seat): void {
   for (let waits = 0; waits < MOST_WAITS; waits++) {
     const seen = Atomics.load(stops, 0);
     if (!isWorthWaiting(kernel, seat)) return;
-    spinBriefly(stops, 0, seen, seat.hasCoreToSpare());
+    if (seat.hasCoreToSpare()) spinBriefly(stops, 0, seen);
     if (Atomics.wait(stops, 0, seen, PATIENCE_MS) === 'timed-out') return;
   }
 }
