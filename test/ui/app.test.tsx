@@ -95,6 +95,7 @@ test('a log follows its end until it is scrolled, and counts what it dropped', a
   );
   expect(await press('3')).toMatch(/40 dropped[\s\S]*line 99\./);
   expect(await press(KEY.home)).toMatch(/line 0\.[\s\S]*80 more below/);
+  expect(await press(' ')).toContain('line 0.');
   expect(await press(KEY.end)).toContain('line 99.');
 });
 

@@ -14,10 +14,12 @@ export function moreBelow(lines: number, focused: boolean): Line {
 export function OutputPane({ size, scene }: { size: Size; scene: Scene }): ReactElement {
   const { snapshot, state, theme } = scene;
   const { output, moment } = snapshot;
-  const top = state.tops.output;
   const focused = scene.focus === 'output';
   const room = inside(size);
-  const below = top === undefined ? 0 : lastPageTop(output, room, theme) - Math.max(top, output.first);
+  const scrolled = state.tops.output;
+  const below = scrolled === undefined ? 0 : lastPageTop(output, room, theme) - Math.max(scrolled, output.first);
+  // In the past, the line that it was scrolled to may not have been printed yet.
+  const top = below > 0 ? scrolled : undefined;
   const later: Line = moment?.laterLines ? [[`${plural(moment.laterLines, 'line')} later`, 'quiet']] : [];
   return (
     <Pane

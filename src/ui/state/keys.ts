@@ -72,8 +72,9 @@ function travel(go: (run: Source, key: string, snapshot: Snapshot) => string | u
   return ({ snapshot }, { run }, key) => arrived(go(run, key, snapshot));
 }
 
-function stepForward(run: Source): undefined {
+function stepForward(run: Source, _key: string, snapshot: Snapshot): string | undefined {
   run.step();
+  return goesOn(snapshot) ? undefined : 'This is the end of the run. Press b to step back.';
 }
 
 /** There is something to step or play to. */
@@ -120,7 +121,10 @@ export const BINDINGS: readonly Binding[] = [
     label: 'Space',
     hint: (snapshot) => goesOn(snapshot) && (moving(snapshot) ? 'pause' : snapshot.moment ? 'play' : 'go on'),
     help: 'Pause the simulation itself, or resume it. In the past: play forward, and carry on live at the end.',
-    act: travel((run) => void run.togglePause()),
+    act: ({ snapshot }, { run }) => {
+ run.togglePause();
+ return snapshot.moment && arrived();
+ },
   },
   {
     keys: ['b'],
@@ -209,7 +213,7 @@ export const BINDINGS: readonly Binding[] = [
     label: 'Left/Right',
     help: 'Elsewhere: the same as b and s.',
     views: MAIN,
-    act: travel((run, key) => (key === 'left' ? run.jump(-1) : stepForward(run))),
+    act: travel((run, key, snapshot) => (key === 'left' ? run.jump(-1) : stepForward(run, key, snapshot))),
   },
   {
     keys: ['+', '=', '-', '_'],
@@ -242,7 +246,7 @@ export const BINDINGS: readonly Binding[] = [
     act: (scene, { run }) => {
       const refusal = run.rerun();
       // A story is of the run that it was read from.
-      return { ...arrived(refusal), ...(!refusal && scene.state.view === 'story' && back(scene)) };
+      return { ...arrived(refusal), tops: {}, ...(!refusal && scene.state.view === 'story' && back(scene)) };
     },
   },
   {

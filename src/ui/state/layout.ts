@@ -33,7 +33,8 @@ export type PaneName =
 export type Layout = readonly (readonly { readonly name: PaneName; readonly size: Size }[])[];
 
 /** A height, and the row's panes with their widths. One height, and one width in each row, is `REST`. */
-type Plan = [height: number, ...panes: Panes][];
+type Plan = Row[];
+type Row = [height: number, ...panes: Panes];
 type Panes = [name: PaneName, width: number][];
 const REST = -1;
 /** Widths: for a title alone, and for most events to need one line each. */
@@ -76,55 +77,69 @@ function planFor(view: View, body: Size, snapshot: Snapshot, theme: Theme): Plan
   ];
 }
 
-function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme: Theme): Plan {
-  const { system, phase, replay } = snapshot;
-  const problems = problemsOf(snapshot);
-  const half = width >> 1;
-  const silent = snapshot.output.end === 0 && !snapshot.moment?.laterLines;
-  const logs: Panes = [
-    ['output', REST],
-    ['events', silent ? width - EMPTY_PANE : width < 120 ? half : Math.max(half, WHOLE_EVENTS)],
-  ];
-  const rowsFor = (log: Log): number =>
-    log.end && 2 + logWindow(log, 0, { width: width - 4, height }, theme).length;
-  const problemRows = rowsFor(problemLog(problems));
-  const hintRows = rowsFor(hintLog(snapshot));
+/** The texts of a snapshot: how many rows each would like, and the two logs side by side. */
+interface Texts {
+  readonly problemRows: number;
+  readonly hintRows: number;
+  /** Nothing is printed, at this moment or after it. */
+  readonly silent: boolean;
+  readonly logs: Panes;
+}
 
+function textsOf(snapshot: Snapshot, { width, height }: Size, theme: Theme): Texts {
+  const rowsFor = (log: Log): number => log.end && 2 + logWindow(log, 0, { width: width - 4, height }, theme).length;
+  const silent = snapshot.output.end === 0 && !snapshot.moment?.laterLines;
+  const forEvents = width < 120 ? width >> 1 : Math.max(width >> 1, WHOLE_EVENTS);
+  return {
+    problemRows: rowsFor(problemLog(problemsOf(snapshot))),
+    hintRows: rowsFor(hintLog(snapshot)),
+    silent,
+    logs: [
+      ['output', REST],
+      ['events', silent ? width - EMPTY_PANE : forEvents],
+    ],
+  };
+}
+
+/** The two graphs are of the last few seconds, so in the past the timeline takes their place. */
+function graphs(snapshot: Snapshot, first: number, second: number): Panes {
+  if (fromHistory(snapshot)) return [['timeline', first === REST ? REST : first + second]];
+  return [
+    ['usedGraph', first],
+    ['faultGraph', second],
+  ];
+}
+
+function panesFor(view: View, room: Size, snapshot: Snapshot, theme: Theme): Plan {
+  const { width, height } = room;
+  const texts = textsOf(snapshot, room, theme);
+  const { problemRows, hintRows, logs } = texts;
   if (view === 'inspector' || view === 'story') {
     return [
       [REST, ['inspector', REST]],
-      [replay?.failure ? Math.min(problemRows, height >> 2) : 0, ['problems', REST]],
+      [snapshot.replay?.failure ? Math.min(problemRows, height >> 2) : 0, ['problems', REST]],
     ];
   }
-  if (!system && problems.length > 0) {
+  if (!snapshot.system && problemRows) {
     return [
       [REST, ['problems', REST]],
       [snapshot.output.end > 0 ? height >> 2 : 0, ['output', REST]],
     ];
   }
-  if (view === 'logs')
+  if (view === 'logs') {
     return [
       [Math.min(problemRows, height >> 1), ['problems', REST]],
       [Math.min(hintRows, height >> (problemRows ? 2 : 1)), ['hints', REST]],
       [REST, ...logs],
     ];
-
-  // The graphs are of the last few seconds, so in the past the timeline takes their place.
-  const graphs = (each: number, first = each): Panes =>
-    fromHistory(snapshot)
-      ? [['timeline', first === REST ? REST : 2 * each]]
-      : [
-          ['usedGraph', first],
-          ['faultGraph', each],
-        ];
+  }
   if (view === 'memory') {
     return [
       [REST, ['map', REST]],
-      [Math.max(5, height >> 2), ...graphs(half, REST)],
+      [Math.max(5, height >> 2), ...graphs(snapshot, REST, width >> 1)],
       [Math.max(6, height >> 2), ['processes', REST]],
     ];
   }
-
   // The kernel's events number pages and frames otherwise than the grid does, so they keep to their own view.
   if (snapshot.trace) {
     return [
@@ -132,42 +147,35 @@ function panesFor(view: View, { width, height }: Size, snapshot: Snapshot, theme
       [REST, [problemRows ? 'problems' : 'output', REST]],
     ];
   }
+  return overview(room, snapshot, texts);
+}
 
-  const meterRows = system?.swap ? (height >= 30 ? 10 : 8) : 7;
-  const meters: Panes = [
-    ['frames', REST],
-    ['faults', width < 100 ? half : 50],
-  ];
-  const people: Panes = [['processes', REST]];
+function overview({ width, height }: Size, snapshot: Snapshot, texts: Texts): Plan {
+  const meterRows = snapshot.system?.swap ? (height >= 30 ? 10 : 8) : 7;
+  const meters: Row = [meterRows, ['frames', REST], ['faults', width < 100 ? width >> 1 : 50]];
+  const people: Row = [REST, ['processes', REST]];
   // In a deadlock, who waits on what matters more than who started whom.
-  if (phase !== 'deadlocked' || width >= 120)
-    people.push(['tree', width < 80 ? 19 : Math.max(23, width >> 2)]);
-  if (height < 33) {
-    // There is one row for all the texts. What does not get a place in it is in the logs' own view.
-    const most = height - meterRows - 6;
-    let bottom: Plan[number] = [Math.floor((height - meterRows) * 0.4), ...logs];
-    if (hintRows && problems.length === 1 && phase !== 'deadlocked')
-      bottom = [most, ['problems', REST], ['hints', half]];
-    else if (problemRows) bottom = [Math.min(problemRows, most), ['problems', REST]];
-    else if (hintRows)
-      bottom = [
-        Math.min(bottom[0] + 1, most),
-        ['output', silent ? EMPTY_PANE : Math.floor(width / 3)],
-        ['hints', REST],
-      ];
-    return [[meterRows, ...meters], [REST, ...people], bottom];
-  }
-  const fifth = Math.floor(height * 0.22);
-  const texts: Plan = [
-    [Math.min(problemRows, height >> 2), ['problems', REST]],
-    [Math.min(hintRows, Math.floor(height / 6)), ['hints', REST]],
-    [fifth, ...logs],
+  if (snapshot.phase !== 'deadlocked' || width >= 120) people.push(['tree', width < 80 ? 19 : Math.max(23, width >> 2)]);
+
+  const share = Math.floor(height * 0.22);
+  const stacked: Plan = [
+    [Math.min(texts.problemRows, height >> 2), ['problems', REST]],
+    [Math.min(texts.hintRows, Math.floor(height / 6)), ['hints', REST]],
+    [share, ...texts.logs],
   ];
-  const left = texts.reduce((rows, [taken]) => rows - taken, height - meterRows);
-  return [
-    [meterRows, ...meters],
-    [left - fifth >= LEAST_TABLE ? fifth : 0, ['map', REST], ...graphs(width >> 2)],
-    [REST, ...people],
-    ...texts,
-  ];
+  const left = stacked.reduce((rows, [taken]) => rows - taken, height - meterRows);
+  if (height < 33 || left < LEAST_TABLE) return [meters, people, oneRowOf(texts, { width, height: height - meterRows }, snapshot)];
+  const map: Row = [left - share >= LEAST_TABLE ? share : 0, ['map', REST], ...graphs(snapshot, width >> 2, width >> 2)];
+  return [meters, map, people, ...stacked];
+}
+
+/** Where the texts have one row under the process table. Those that get no place in it are in the logs' own view. */
+function oneRowOf({ problemRows, hintRows, silent, logs }: Texts, { width, height }: Size, snapshot: Snapshot): Row {
+  const usual = Math.floor(height * 0.4);
+  const most = height - 6;
+  // A hint may be what explains a crash.
+  if (hintRows && problemsOf(snapshot).length === 1 && snapshot.phase !== 'deadlocked') return [most, ['problems', REST], ['hints', width >> 1]];
+  if (problemRows) return [Math.min(problemRows, most), ['problems', REST]];
+  if (!hintRows) return [usual, ...logs];
+  return [Math.min(usual + 1, most), ['output', silent ? EMPTY_PANE : Math.floor(width / 3)], ['hints', REST]];
 }

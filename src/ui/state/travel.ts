@@ -12,9 +12,9 @@ export function eventOnShow({ moment, events }: Snapshot): number {
   return moment?.event ?? events.end;
 }
 
-/** After a move in time the logs follow the moment again. `notice` is why the move fell short, if it did. */
+/** After a move in time the event log follows the moment again. `notice` is why the move fell short, if it did. */
 export function arrived(notice?: string): Partial<ViewState> {
-  return { notice, tops: {}, eventCursor: undefined };
+  return { notice, eventCursor: undefined };
 }
 
 /** Where a leap of a twentieth of the run lands. */
