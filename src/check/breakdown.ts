@@ -2,12 +2,13 @@
 
 import { constants } from 'node:os';
 import { hex, plural } from '../text/numbers.js';
-import type { Finding } from './faults.js';
+import type { Finding, Mark } from './faults.js';
 import type { CheckedKernel } from './kernel.js';
 import type { Breakdown, Link, Message } from './link.js';
 import type { Model } from './model.js';
 import { Mishap, MOST_FAULTS, MOST_THREADS } from './protocol.js';
 import { earlyReturn } from './stage.js';
+import { entryText } from './tables.js';
 
 const SIGNALS: Record<string, string> = {
   SIGSEGV: 'a segmentation fault',
@@ -16,6 +17,9 @@ const SIGNALS: Record<string, string> = {
   SIGILL: 'an illegal instruction, as where a function with a result does not return one',
   SIGABRT: 'an abort: a failed assert, an uncaught exception or a bad free',
 };
+
+/** Frames. The driver sends no more than 40. */
+const ENDLESS_STACK = 35;
 
 function signalText(signal: string | undefined): string {
   return SIGNALS[signal ?? ''] ?? `the signal ${signal}`;
@@ -51,9 +55,14 @@ function mishap({ words: [cause, a, b], process }: Message, text: string, model:
   const name = model.processes.find(({ seat }) => seat === process)?.name ?? 'the kernel';
   switch (cause as Mishap) {
     case Mishap.Crash: {
-      if (a === 0) return { rule: 'crash', message: 'the kernel throws', found: text.split(/\n\s+at /)[0] };
+      const [thrown] = text.split(/\n\s+at /);
+      // Where a pthread mutex would wait for ever, memtop's throws.
+      if (thrown.includes('would wait for itself'))
+        return { rule: 'returns', message: `${name} locks a mutex that it holds already`, found: thrown };
+      if (a === 0) return { rule: 'crash', message: 'the kernel throws', found: thrown.slice(0, 1000) };
       const signal = Object.entries(constants.signals).find(([, number]) => number === a)?.[0];
-      const through = signal === 'SIGSEGV' && b ? ', through a null pointer' : '';
+      const deep = text.split('\n').length > ENDLESS_STACK ? ', deep in a recursion' : '';
+      const through = signal === 'SIGSEGV' && b ? ', through a null pointer' : deep;
       return { rule: 'crash', message: 'the kernel crashes', found: signalText(signal) + through };
     }
     case Mishap.OutsideBlock:
@@ -66,27 +75,30 @@ function mishap({ words: [cause, a, b], process }: Message, text: string, model:
           : `offset ${hex(model.frames * 4096 + a)}, which would be frame ${model.frames + Math.floor(a / 4096)}`,
       };
     case Mishap.AfterReturn:
+      if (a) return { rule: 'afresh', message: 'the kernel still uses the block of the first MemMgr call' };
       if (model.living.length > 0) return earlyReturn(model.living[0]);
       return {
         rule: 'waits',
         message: 'the kernel uses a block after its MemMgr call has returned',
         expected: 'no access: the block belongs to the caller again',
       };
-    case Mishap.FaultLoop:
+    case Mishap.FaultLoop: {
+      const level = a & 2 ? 'directory' : 'table';
       return {
         rule: 'handler',
-        message: `${name}'s ${b ? 'write to' : 'read of'} ${hex(a)} faults for ever`,
-        expected: 'the handler mends the entries at both levels, or returns false',
-        found: `it returned true ${MOST_FAULTS} times, and the access still faults`,
-        mark: markAt(model, process, a),
+        message: `${name}'s ${a & 1 ? 'write to' : 'read of'} ${hex(a & ~3)} faults for ever`,
+        expected: 'pageFaultHandler mends the entries at both levels, or returns false',
+        found: `it returned true ${MOST_FAULTS} times\nthe ${level}'s entry for page ${a >>> 12} is still ${entryText(b)}`,
+        mark: markAt(model, process, a, level),
       };
+    }
     case Mishap.WalkedOutside:
       return {
         rule: 'outside',
         message: `${name}'s access to ${hex(a)} leads outside the block`,
         expected: `a frame below ${model.frames}, counted from the mem that MemMgr was given`,
         found: `the root or entry ${hex(b)}`,
-        mark: markAt(model, process, a),
+        mark: markAt(model, process, a, 'table'),
       };
     case Mishap.TooManyThreads:
       return {
@@ -103,7 +115,7 @@ function mishap({ words: [cause, a, b], process }: Message, text: string, model:
   }
 }
 
-function markAt(model: Model, seat: number, address: number): Finding['mark'] {
+function markAt(model: Model, seat: number, address: number, level: Mark['level']): Finding['mark'] {
   const process = model.processes.find((one) => one.seat === seat);
-  return process && { pid: process.pid, page: address >>> 12, level: 'table' };
+  return process && { pid: process.pid, page: address >>> 12, level };
 }

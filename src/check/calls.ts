@@ -44,7 +44,7 @@ export interface Call {
 const NO_DEMAND: Demand = { eager: 0, shared: 0, slots: 0 };
 
 function roomText({ frames, used }: Model, needed: number): string {
-  return `true: it needs about ${plural(needed, 'frame')}, and processes use at most ${used} of ${frames}`;
+  return `true: it takes ${plural(needed, 'frame')}, and at most ${used} of ${frames} can be in use by processes`;
 }
 
 export function resizeCall(model: Model, process: Process, pages: number): Call {
@@ -85,7 +85,12 @@ export function resizeCall(model: Model, process: Process, pages: number): Call 
   };
 }
 
-export function spawnCall(model: Model, process: Process, child: Process, copy: boolean): Call {
+export function spawnCall(
+  model: Model,
+  process: Process,
+  child: Process,
+  { copy, late }: { copy: boolean; late?: boolean },
+): Call {
   const text = `NewProcess(copyMem = ${copy})`;
   const shared = 1 + (copy ? tablesFor(process.limit) : 0);
   const demand = { eager: shared + (copy ? process.limit : 0), shared, slots: 1 };
@@ -97,7 +102,8 @@ export function spawnCall(model: Model, process: Process, child: Process, copy: 
     text,
     pages: copy ? process.limit : 0,
     demand,
-    line: ({ outcome }) => `${text} -> ${outcome ? `pid ${model.processes.length + 1}` : 'false'}`,
+    line: ({ outcome }) =>
+      `${text} -> ${outcome ? `pid ${model.processes.length + 1}${late ? ', whose thread is slow to start' : ''}` : 'false'}`,
     refusal(_answer, roomy) {
       if (!roomy) return undefined;
       const { length } = model.living;
@@ -107,7 +113,7 @@ export function spawnCall(model: Model, process: Process, child: Process, copy: 
         message: bonus
           ? `a fork of ${plural(process.limit, 'page')} is refused, where sharing them would fit`
           : `NewProcess is refused, with ${length} of ${PROCESS_MAX} processes running`,
-        expected: roomText(model, bonus ? shared : demand.eager),
+        expected: `${roomText(model, bonus ? shared : demand.eager)}; and a slot is free`,
         found: 'false',
       });
     },

@@ -2,20 +2,24 @@
 
 import { CHECKS } from './checks/all.js';
 import type { Level } from './checks/check.js';
+import { TOUR } from './checks/copy.js';
 import { CppKernel } from './cpp/cpp-kernel.js';
 import { Toolchain } from './cpp/toolchain.js';
-import { examine, isWithin, levelReached } from './examine.js';
+import { examine, isWithin, levelReached, type Options, type Result } from './examine.js';
+import type { Film } from './film.js';
 import { type CheckedKernel, CompileError } from './kernel.js';
 import { languageOf } from './languages.js';
 import { Scratch } from './scratch.js';
+import { runProgram } from './trial.js';
 import { TsKernel } from './ts/ts-kernel.js';
 import { type CheckVerdict, compileVerdict, type KernelVerdict, verdictOf } from './verdict.js';
 
-export interface CheckOptions {
+export interface CheckOptions extends Options {
   readonly level: Level;
-  readonly seed: number;
   /** Names of checks. With none, all run. */
   readonly only: readonly string[];
+  /** Takes the film of each failure that counts, or else of a fork and its copies. Returns where it is saved, if it is. */
+  readonly onFilm?: (file: string, film: Film) => string | undefined;
 }
 
 export interface Progress {
@@ -38,7 +42,7 @@ export class Checker {
   }
 
   async check(file: string, progress: Progress): Promise<KernelVerdict> {
-    const { seed, only, level: asked } = this.options;
+    const { seed, only, level: asked, onFilm } = this.options;
     const checks = CHECKS.filter(({ name }) => only.length === 0 || only.includes(name));
     const total = checks.length;
     progress.begin('compiling', 0, total);
@@ -54,19 +58,31 @@ export class Checker {
     }
 
     const verdicts: CheckVerdict[] = [];
-    const results = await examine(kernel, checks, seed, {
-      begin: ({ name }, done) => progress.begin(name, done, total),
-      end(result) {
-        const verdict = verdictOf(result, file, seed);
-        progress.end(verdict, verdicts.push(verdict), total);
+    const counts = ({ check }: Result): boolean => only.length > 0 || isWithin(check.level, asked);
+    const results = await examine(
+      kernel,
+      checks,
+      { seed, shrinks: this.options.shrinks },
+      {
+        begin: ({ name }, done) => progress.begin(name, done, total),
+        end(result) {
+          const failure = result.status === 'failed' && counts(result) ? result.failure : undefined;
+          const recording =
+            failure && onFilm?.(file, { ...failure, name: result.check.name, finding: failure });
+          const verdict = { ...verdictOf(result, file, seed), recording };
+          progress.end(verdict, verdicts.push(verdict), total);
+        },
       },
-    });
-    await kernel.close();
-    const level = only.length === 0 ? levelReached(results) : undefined;
-    const ok = results.every(
-      ({ check, status }) => status === 'passed' || (only.length === 0 && !isWithin(check.level, asked)),
     );
-    return { file, ok, level: level ?? 'none', seed, notes: kernel.notes, checks: verdicts };
+    const ok = results.every((result) => result.status === 'passed' || !counts(result));
+    let recording = verdicts.find((verdict) => verdict.recording)?.recording;
+    if (ok && onFilm) {
+      const { failure, ...run } = await runProgram(kernel, TOUR);
+      recording = onFilm(file, { ...run, name: 'fork', finding: failure });
+    }
+    await kernel.close();
+    const level = (only.length === 0 && levelReached(results)) || 'none';
+    return { file, ok, level, seed, notes: kernel.notes, checks: verdicts, recording };
   }
 
   /** Ends every process, also in the middle of a check, and removes every file. */

@@ -16,6 +16,12 @@ export type Result = { readonly check: Pick<Check, 'name' | 'level'> } & (
 
 type Failed = Result & { status: 'failed' };
 
+export interface Options {
+  readonly seed: number;
+  /** Whether a failing program is made as short as it can be. */
+  readonly shrinks: boolean;
+}
+
 export interface Listener {
   begin(check: Check, done: number): void;
   end(result: Result): void;
@@ -24,15 +30,18 @@ export interface Listener {
 export async function examine(
   kernel: CheckedKernel,
   checks: readonly Check[],
-  seed: number,
+  { seed, shrinks }: Options,
   listener: Listener,
 ): Promise<Result[]> {
   const results: Result[] = [];
+  const sanitizes = checks.some((check) => check.programs(seed).some(({ sanitized }) => sanitized));
   for (const check of checks) {
     listener.begin(check, results.length);
-    const result = await judge(kernel, check, seed, results);
+    const result = await judge(kernel, check, { seed, shrinks }, results);
     results.push(result);
     listener.end(result);
+    // That build goes on beside the checks, once the kernel shows signs of life.
+    if (sanitizes && result.status === 'passed') void kernel.canSanitize();
   }
   return results;
 }
@@ -52,7 +61,7 @@ export function isWithin(level: Level, asked: Level): boolean {
 async function judge(
   kernel: CheckedKernel,
   check: Check,
-  seed: number,
+  { seed, shrinks }: Options,
   earlier: readonly Result[],
 ): Promise<Result> {
   const unmet = earlier.find((one) => one.status !== 'passed' && check.needs.includes(one.check.name));
@@ -72,10 +81,10 @@ async function judge(
 
   for (const program of check.programs(seed)) {
     if (program.sanitized && !(await kernel.canSanitize())) continue;
-    let failure = await runProgram(kernel, program);
+    let { failure } = await runProgram(kernel, program);
     if (!failure) continue;
-    if (!toldOf(blamed(failure, check))) failure = await reduce(kernel, failure);
     failure = blamed(failure, check);
+    if (!toldOf(failure) && !check.blames) failure = await reduce(kernel, failure, shrinks);
     const same = toldOf(failure);
     return same
       ? { check, status: 'skipped', cause: same.check.name, same: true }
@@ -85,13 +94,14 @@ async function judge(
 }
 
 /** Shrinks a failure. One that goes away when its calls take turns is a race. */
-async function reduce(kernel: CheckedKernel, failure: Failure): Promise<Failure> {
+async function reduce(kernel: CheckedKernel, failure: Failure, shrinks: boolean): Promise<Failure> {
+  const least = async (one: Failure): Promise<Failure> => (shrinks ? shrink(kernel, one) : one);
   const { program } = failure;
   const steps = inTurns(program.steps);
-  if (JSON.stringify(steps) === JSON.stringify(program.steps)) return shrink(kernel, failure);
-  const orderly = await runProgram(kernel, { ...program, steps });
-  if (orderly) return shrink(kernel, orderly);
-  const shrunk = await shrink(kernel, failure);
+  if (JSON.stringify(steps) === JSON.stringify(program.steps)) return least(failure);
+  const { failure: orderly } = await runProgram(kernel, { ...program, steps });
+  if (orderly) return least(orderly);
+  const shrunk = await least(failure);
   return { ...shrunk, rule: 'race', message: `${shrunk.message}, but only when calls overlap` };
 }
 
@@ -103,7 +113,9 @@ function inTurns(steps: readonly Step[]): Step[] {
 }
 
 function blamed(failure: Failure, { blames }: Check): Failure {
-  return blames && ['crash', 'hang', 'refused'].includes(kindOf(failure)) && failure.lines.length > 8
+  return blames &&
+    ['crash', 'hang', 'refused'].includes(kindOf(failure)) &&
+    failure.transcript.lines.length > 8
     ? { ...failure, rule: blames }
     : failure;
 }
@@ -114,8 +126,10 @@ function isSameCause(told: Failure, failure: Failure, { broad }: Check): boolean
   );
   if (one.length > 0 && other.length > 0 && told.rule === failure.rule)
     return broad || one.some((line) => other.includes(line));
+  // Frames that are lost are missed later.
+  if (told.rule === 'leak' && ['grow', 'write', 'spawn'].includes(failure.rule)) return true;
   if (told.rule !== failure.rule) return false;
-  const shape = ({ lines }: Failure): string => lines.join().replace(/0x\w+|\d+/g, '');
+  const shape = ({ transcript }: Failure): string => transcript.lines.join().replace(/0x\w+|\d+/g, '');
   // These have one cause however they come about.
   return (
     broad || ['uncleared', 'books', 'runaway', 'race'].includes(told.rule) || shape(told) === shape(failure)

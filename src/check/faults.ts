@@ -77,6 +77,7 @@ export const RULES = {
     'early-return',
     'MemMgr returns only when every process has ended and is cleaned up, also one that has yet to begin.',
   ],
+  afresh: ['crash', 'MemMgr may be called again with another block, and then starts afresh.'],
   books: ['outside-memory', 'The kernel keeps at most a few hundred KiB outside the block.'],
   runaway: [
     'runaway',

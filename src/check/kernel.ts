@@ -12,7 +12,7 @@ export interface CheckedKernel {
   readonly staticKib: number;
   /** What a reader should know of how it was checked. Complete only after the last check. */
   readonly notes: readonly string[];
-  /** Whether it can run under the thread sanitizer. */
+  /** Whether it can run under the thread sanitizer. The first call builds it so. */
   canSanitize(): Promise<boolean>;
   /** A driver that has not called `MemMgr` on this copy of the kernel. It may not be ready yet. */
   open(program: Program): Promise<Link>;

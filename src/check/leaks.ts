@@ -5,9 +5,10 @@
 
 import { PROCESS_MAX } from '../kernel/layout.js';
 import { plural } from '../text/numbers.js';
+import { exitCall, resizeCall } from './calls.js';
 import { Fault } from './faults.js';
-import { init, range, resize, type Step } from './program.js';
-import type { Census } from './tables.js';
+import { init, resize, type Step } from './program.js';
+import { framesOf, type Space, useOf } from './tables.js';
 import type { Trial } from './trial.js';
 
 const ROUNDS = 4;
@@ -20,30 +21,44 @@ const FRAMES_NAMED = 3;
 
 interface Measure {
   readonly most: number;
-  readonly census: Census;
+  /** The tables at that limit. */
+  readonly spaces: readonly Space[];
   /** The length of the report up to here. */
   readonly lines: number;
 }
 
 export async function conserve(trial: Trial, steps: readonly Step[]): Promise<void> {
   const { stage } = trial;
-  const { model, lines } = stage;
+  const { model, transcript } = stage;
+  const { lines } = transcript;
 
   const measure = async (guess?: number, from = lines.length): Promise<Measure> => {
     const [{ limit }] = model.processes;
     const most = await trial.exhaust(init, guess);
-    const { census } = stage;
+    const { spaces } = stage;
     await trial.act(resize(init, limit));
-    stage.summarise(from, `init: the largest SetMemLimit that succeeds is ${most}`);
-    return { most, census, lines: lines.length };
+    transcript.summarise(from, `init: SetMemLimit(${most}), the most that fits, and back to ${limit}`);
+    return { most, spaces, lines: lines.length };
   };
 
-  const uses: Census[] = [];
-  const after = async (before: Measure): Promise<Measure> => {
+  /** After each step, the latest first. */
+  const history: (readonly Space[])[] = [];
+  /** Whatever steps shrinking has left, a round ends with all as it was. */
+  const round = async (): Promise<void> => {
+    const limits = new Map(model.living.map((process) => [process, process.limit]));
     for (const step of steps) {
       await trial.steps([step]);
-      uses.unshift(stage.census);
+      history.unshift(stage.spaces);
     }
+    await stage.release();
+    for (const process of model.living.reverse()) {
+      const limit = limits.get(process);
+      if (limit === process.limit) continue;
+      await stage.perform([limit === undefined ? exitCall(process) : resizeCall(model, process, limit)]);
+    }
+  };
+  const after = async (before: Measure): Promise<Measure> => {
+    await round();
     const first = await measure(before.most);
     if (first.most >= before.most) return first;
     await stage.settle(true);
@@ -55,54 +70,54 @@ export async function conserve(trial: Trial, steps: readonly Step[]): Promise<vo
   const endedBefore = model.ended.length;
   stage.lenient = true;
   let growing = true;
-  for (let round = 1; round <= ROUNDS && (growing || round <= ROUNDS_SHOWN); round++) {
-    measures.push(await after(measures[round - 1]));
-    growing = measures[round].most < measures[round - 1].most;
+  for (let count = 1; count <= ROUNDS && (growing || count <= ROUNDS_SHOWN); count++) {
+    measures.push(await after(measures[count - 1]));
+    growing = measures[count].most < measures[count - 1].most;
   }
   const last = measures[measures.length - 1];
   const ended = model.ended.slice(endedBefore);
   const perRound = ended.length / (measures.length - 1);
-  const held = ended.slice(-Math.max(2, perRound)).reduce((sum, { cost }) => sum + cost, KEPT_FRAMES);
+  const held = ended
+    .slice(-Math.max(2, Math.ceil(perRound)))
+    .reduce((sum, { cost }) => sum + cost, KEPT_FRAMES);
   const lost = start.most - last.most;
 
   if (growing && !trial.hasty && lost <= KEPT_PER_SLOT * ended.length) growing = await goesOn(last);
   stage.lenient = false;
   if (!growing && lost <= held) return;
 
-  lines.length = measures[ROUNDS_SHOWN].lines;
+  transcript.cut(measures[ROUNDS_SHOWN].lines);
   const [, second] = measures;
-  const firstRound = uses.slice(-steps.length);
-  const named = range(0, model.frames - 1)
-    .filter((frame) => start.census(frame) && !second.census(frame))
-    .map((frame) => {
-      const use = firstRound.map((census) => census(frame)).find(Boolean);
-      return use ? `frame ${frame} was last ${use}` : `frame ${frame}`;
-    });
-  const more = named.length > FRAMES_NAMED ? [`and ${named.length - FRAMES_NAMED} more`] : [];
+  const firstRound = [...history.slice(history.length - steps.length), start.spaces];
+  const stillUsed = framesOf(second.spaces);
+  const missing = [...framesOf(start.spaces)].filter((frame) => !stillUsed.has(frame)).sort((a, b) => a - b);
+  const named = missing.slice(0, FRAMES_NAMED).map((frame) => {
+    const use = firstRound.map((spaces) => useOf(spaces, frame)).find(Boolean);
+    return `frame ${frame}, which was ${use}, is not handed out again`;
+  });
+  if (missing.length > named.length) named.push(`nor are ${missing.length - named.length} more`);
   throw new Fault({
     rule: 'leak',
     message: growing
       ? `${plural(second.most - measures[2].most, 'frame is', 'frames are')} lost each time`
       : `${plural(lost, 'frame is', 'frames are')} lost`,
     expected: `the largest limit stays ${start.most}`,
-    found: [
-      `it falls: ${measures.map(({ most }) => most).join(', ')}`,
-      ...(named.length > 0
-        ? [`never handed out again: ${[...named.slice(0, FRAMES_NAMED), ...more].join('; ')}`]
-        : []),
-    ].join('\n'),
+    found: [`it falls: ${measures.map(({ most }) => most).join(', ')}`, ...named].join('\n'),
   });
 
   /** Whether the loss still grows once every slot has been used. A kernel that cannot get so far has lost. */
   async function goesOn(before: Measure): Promise<boolean> {
     const wanted = model.ended.length + Math.ceil(PROCESS_MAX / perRound) * perRound;
+    transcript.filming = false;
     try {
-      for (let round = 0; round < PROCESS_MAX / perRound; round++) await trial.steps(steps);
+      for (let count = 0; count < PROCESS_MAX / perRound; count++) await round();
       const full = await measure(before.most);
       return (await after(full)).most < full.most || model.ended.length < wanted + perRound;
     } catch {
       stage.pending = [];
       return true;
+    } finally {
+      transcript.filming = true;
     }
   }
 }

@@ -65,13 +65,14 @@ export class Link {
   printed = 0;
   /** All patience that has been spent. */
   spentMs = 0;
-  readonly child: ChildProcess;
+  /** Of the host's process that holds the kernel. */
+  pid = 0;
+  private readonly child: ChildProcess;
   private readonly commands: Writable;
   private readonly inbox: Message[] = [];
   private readonly closed: Promise<void>;
-  private unread = Buffer.alloc(0);
+  private unread: Buffer = Buffer.alloc(0);
   private breakdown: Breakdown | undefined;
-  private started = false;
   private lookedAt = performance.now();
   private ownThreads: string[] = [];
   private wake = (): void => {};
@@ -108,19 +109,24 @@ export class Link {
 
   /** Waits for the driver to start, if it has not yet. */
   async ready(): Promise<void> {
-    if (this.started) return;
-    await this.expect(News.Ready);
-    this.started = true;
-    const pid = this.child.pid as number;
-    this.ownThreads = threadsOf(pid).filter((thread) => thread !== String(pid));
+    if (this.pid !== 0) return;
+    [this.pid] = (await this.expect(News.Ready)).words;
+    this.ownThreads = threadsOf(this.pid).filter((thread) => thread !== String(this.pid));
   }
 
-  /** Forgets the last program's output. */
-  renewed(): this {
+  /** After a program that ended cleanly: gets a fresh copy of the kernel ready, or else closes and says no. */
+  async renew(): Promise<boolean> {
+    this.pid = 0;
+    this.send(Order.Renew);
+    try {
+      await this.ready();
+    } catch {
+      await this.close();
+      return false;
+    }
+    this.inbox.length = this.printed = this.spentMs = 0;
     this.output = Buffer.alloc(0);
-    this.printed = 0;
-    this.spentMs = 0;
-    return this;
+    return true;
   }
 
   /** Ends the driver, and waits for the last of its output. */
@@ -130,13 +136,13 @@ export class Link {
   }
 
   send(order: Order, process = MANAGER, ...args: number[]): void {
-    const words = new Uint32Array(COMMAND_WORDS);
-    words.set([order, process, ...args]);
+    const command = Buffer.allocUnsafe(4 * COMMAND_WORDS).fill(0);
+    for (const [index, word] of [order, process, ...args].entries()) command.writeUInt32LE(word, 4 * index);
     if (!this.commands.writableCorked) {
       this.commands.cork();
       queueMicrotask(() => this.commands.uncork());
     }
-    this.commands.write(new Uint8Array(words.buffer));
+    this.commands.write(command);
   }
 
   has(news: News, process = MANAGER): boolean {
@@ -172,7 +178,8 @@ export class Link {
       if (ready()) break;
       const burnt = last ? Math.min(now.cpuMs - last.cpuMs, now.at - last.at) : 0;
       const asleep = now.motion === Motion.Unknown ? last && burnt < gap / 2 : now.motion !== Motion.Running;
-      if (now.accesses !== last?.accesses) spun = napped = 0;
+      // Fresh memory can be slow to come by, and has a limit of its own.
+      if (now.accesses !== last?.accesses || now.mib > last.mib + 1) spun = napped = 0;
       else this.spentMs += asleep ? gap : burnt;
       if (asleep) napped += gap;
       else spun += burnt;
@@ -192,12 +199,9 @@ export class Link {
     const [accesses, cpuMs, mib, threads, motion] = (await this.expect(News.Pulse)).words;
     const mostMib = MOST_MIB + MIB_PER_THREAD * threads;
     if (mib > mostMib) throw new Breakdown({ type: 'memory', mib: mostMib });
-    const sample =
-      motion === Motion.Unknown
-        ? sampleThreads(this.child.pid as number, this.ownThreads, closely)
-        : { motion };
+    const sample = motion === Motion.Unknown ? sampleThreads(this.pid, this.ownThreads, closely) : { motion };
     this.lookedAt = performance.now();
-    return { accesses, cpuMs, at: this.lookedAt, ...sample };
+    return { accesses, cpuMs, mib, at: this.lookedAt, ...sample };
   }
 
   /** True as soon as `ready`; false after `ms`. */
@@ -222,17 +226,17 @@ export class Link {
   }
 
   private receive(chunk: Buffer): void {
-    this.unread = Buffer.concat([this.unread, chunk]);
+    this.unread = this.unread.length > 0 ? Buffer.concat([this.unread, chunk]) : chunk;
     while (this.unread.length >= 4 * HEADER_WORDS && !this.breakdown) {
       const end = 4 * HEADER_WORDS + this.unread.readUInt32LE(0);
       if (this.unread.length < end) break;
-      // A copy, so that the words are aligned.
-      const { buffer } = new Uint8Array(this.unread.subarray(4 * HEADER_WORDS, end));
+      let bytes = this.unread.subarray(4 * HEADER_WORDS, end);
+      if (bytes.byteOffset % 4 !== 0) bytes = Buffer.from(new Uint8Array(bytes).buffer);
       const message: Message = {
         news: this.unread.readUInt32LE(4),
         process: this.unread.readUInt32LE(8),
-        words: new Uint32Array(buffer, 0, buffer.byteLength >>> 2),
-        bytes: Buffer.from(buffer),
+        words: new Uint32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2),
+        bytes,
       };
       this.unread = this.unread.subarray(end);
       if (message.news === News.Mishap) this.breakdown = new Breakdown({ type: 'mishap', message });
@@ -245,5 +249,6 @@ export class Link {
 interface Look extends Sample {
   readonly accesses: number;
   readonly cpuMs: number;
+  readonly mib: number;
   readonly at: number;
 }

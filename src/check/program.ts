@@ -29,7 +29,10 @@ export type Step =
   | Act
   /** Reads all that the process has written or inherited, and probes from its limit upward. */
   | { readonly op: 'verify'; readonly who: string }
-  /** Grows to the largest limit that the kernel grants, less `spare` pages. */
+  /**
+   * Grows to the largest limit that the kernel grants, less `spare` pages. A negative number asks for more
+   * than that in one call from 0, which must count the tables too.
+   */
   | { readonly op: 'exhaust'; readonly who: string; readonly spare: number }
   /** One act for each of several processes, at the same time. */
   | { readonly op: 'together'; readonly steps: readonly Act[] }

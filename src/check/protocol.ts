@@ -52,11 +52,12 @@ export enum Order {
   Gather,
   /** → `Stack`, of the process or of `MANAGER`. */
   Locate,
-  /** For the TypeScript driver: → `Ready` with a fresh copy of the kernel, or it exits if threads are left. */
+  /** → `Ready` with a fresh copy of the kernel. A driver that cannot make one exits. */
   Renew,
 }
 
 export enum News {
+  /** The id of the host's process that holds the kernel. */
   Ready,
   /** Its root and limit. */
   Started,
@@ -93,9 +94,9 @@ export enum Mishap {
   Crash,
   /** The distance in bytes, and 1 if before the start. */
   OutsideBlock,
-  /** The block was touched after `MemMgr` had returned. */
+  /** A block was touched after its `MemMgr` call had returned. 1 if another call has begun. */
   AfterReturn,
-  /** The address, and whether it was a write. */
+  /** The address, plus 1 for a write and 2 if it stops at the directory; and the entry at which it stops. */
   FaultLoop,
   /** The address, and the entry that led outside the block. */
   WalkedOutside,

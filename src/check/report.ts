@@ -15,7 +15,7 @@ export interface Style {
 
 const COLORS = { good: 32, bad: '1;31', note: 33, faint: 2, strong: 1 };
 const INDENT = ' '.repeat(4);
-const LABEL_WIDTH = 10;
+const LABEL_WIDTH = 11;
 
 const MEANINGS = {
   none: 'not yet right',

@@ -1,24 +1,31 @@
 // Makes a failing program as short, and its numbers as small, as still shows the same fault.
 
-import type { Finding } from './faults.js';
+import { type Finding, kindOf } from './faults.js';
 import type { CheckedKernel } from './kernel.js';
 import type { Act, Program, Step } from './program.js';
 import { type Failure, runProgram } from './trial.js';
 
-const MOST_RUNS = 150;
-const MOST_MS = 3500;
+/** Counted in short runs, so that the same seed gives the same program. The clock is only for a host that crawls. */
+const BUDGET = 90;
+const LINES_PER_RUN = 30;
+const RUNS_PER_HANG = 4;
+const MOST_MS = 12_000;
 const LONGEST_UNROLLED = 100;
 
 export async function shrink(kernel: CheckedKernel, original: Failure): Promise<Failure> {
+  if (original.rule === 'slow') return original;
   const deadline = performance.now() + MOST_MS;
   const tried = new Set([JSON.stringify(original.program)]);
   let best = original;
+  let spent = 0;
 
   const attempt = async (program: Program): Promise<boolean> => {
     const key = JSON.stringify(program);
-    if (tried.has(key) || tried.size > MOST_RUNS || performance.now() > deadline) return false;
+    if (tried.has(key) || spent > BUDGET || performance.now() > deadline) return false;
     tried.add(key);
-    const failure = await runProgram(kernel, program, { hasty: true });
+    const { failure, transcript } = await runProgram(kernel, program, true);
+    spent +=
+      (failure && kindOf(failure) === 'hang' ? RUNS_PER_HANG : 1) + transcript.lines.length / LINES_PER_RUN;
     if (!failure || !isSame(failure, original)) return false;
     best = failure;
     return true;
@@ -34,24 +41,20 @@ export async function shrink(kernel: CheckedKernel, original: Failure): Promise<
         while (index < candidates.length && !(await attempt({ ...best.program, steps: candidates[index] })))
           index++;
         if (index >= candidates.length) break;
-        index = Math.max(0, index - 2);
+        index = Math.max(0, index - 1);
       }
     }
   }
   // In haste, a kernel that only cleans up late looks as if it never did.
   if (best === original || !['leak', 'grow', 'spawn', 'write', 'share'].includes(best.rule)) return best;
-  const confirmed = await runProgram(kernel, best.program);
+  const { failure: confirmed } = await runProgram(kernel, best.program);
   return confirmed && isSame(confirmed, original) ? confirmed : original;
 }
 
-/** In haste, a slow call looks like a hang, but not like one in the same function. */
-function isSame(found: Finding, original: Finding): boolean {
-  const isHang = ['returns', 'begins', 'ends'].includes(original.rule);
-  const distance = Math.abs((found.places?.[0]?.line ?? 0) - (original.places?.[0]?.line ?? 0));
-  return (
-    found.rule === original.rule &&
-    (!isHang || found.found?.slice(0, 8) === original.found?.slice(0, 8) || distance < 8)
-  );
+/** In haste a slow call looks like a hang, so it must at least be the same sort of hang. */
+function isSame(failure: Finding, original: Finding): boolean {
+  const sort = ({ found }: Finding): string | undefined => found?.split(',')[0];
+  return failure.rule === original.rule && (kindOf(original) !== 'hang' || sort(failure) === sort(original));
 }
 
 /** The steps less a run of them, long runs first; and each group of steps opened, or made shorter. */
@@ -63,7 +66,7 @@ function shorter(steps: readonly Step[]): Step[][] {
   const inside = replacing(steps, (step) => {
     if (!('steps' in step)) return [];
     const opened = step.op === 'conserve' ? [] : [step.steps];
-    const rest = shorter(step.steps).filter(({ length }) => length > 0);
+    const rest = shorter(step.steps).filter(({ length }) => length > 0 || step.op === 'conserve');
     return [...opened, ...rest.map((fewer) => [{ ...step, steps: fewer as Act[] }])];
   });
   return [...candidates, ...inside];
@@ -107,12 +110,9 @@ function simpler(step: Step): Step[] {
   }
 }
 
-/** Numbers to try in place of `value`: the least, those at the edge of a table, and ever nearer ones. */
+/** Numbers to try in place of `value`: the least, and those at the edge of a table. */
 function below(value: number): number[] {
-  const nearer = [2, 4, 16, 64].map((part) => value - Math.floor(value / part));
-  return [...new Set([0, 1, 2, 1023, 1024, 1025, 2048, 2049, ...nearer, value - 1])].filter(
-    (one) => one >= 0 && one < value,
-  );
+  return [0, 1, 2, 1024, 1025, 2048].filter((one) => one < value);
 }
 
 function replacing(steps: readonly Step[], options: (step: Step) => (readonly Step[])[]): Step[][] {

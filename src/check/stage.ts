@@ -8,11 +8,12 @@ import type { CheckedKernel } from './kernel.js';
 import type { Link, Patience, Stall } from './link.js';
 import { Model, Process } from './model.js';
 import { INIT, MANAGER, News, Order } from './protocol.js';
-import { type Census, decidingEntry, judgeTables, type Space, spaceOf } from './tables.js';
+import { decidingEntry, judgeTables, type Space, spaceOf } from './tables.js';
+import { Transcript } from './transcript.js';
 
 /** For one call. Each page that it may have to work on adds to the CPU time. */
 const FULL: Patience = { spinMs: 1500, napMs: 3000 };
-const SPIN_MS_PER_PAGE = 0.5;
+const PAGES_PER_PATIENCE = 3000;
 /** For a call that may rightly wait, and while shrinking. */
 const BRIEF: Patience = { spinMs: 120, napMs: 120 };
 /** Until no thread runs. */
@@ -20,33 +21,27 @@ const SETTLING: Patience = { spinMs: 20, napMs: 0 };
 /** Until no thread has anything left to do. */
 const THOROUGH: Patience = { spinMs: 300, napMs: 1200 };
 /** For all calls of a program together. */
-const MOST_SPENT_MS = 20_000;
+const MOST_SPENT_MS = 30_000;
 /** How many processes are ended for a `NewProcess` that waits for a slot. */
 const SLOTS_OFFERED = 3;
 
-/** Told of every step, with the tables after it. */
-export type Observer = (text: string, spaces: readonly Space[], frames: number) => void;
-
 export interface StageOptions {
   readonly sharing: boolean;
-  /** Little patience: what it finds needs to agree with a patient run. */
   readonly hasty: boolean;
-  readonly observer?: Observer;
 }
 
 export class Stage {
-  /** The program so far, in the exercise's own calls. */
-  readonly lines: string[] = [];
+  readonly transcript = new Transcript();
   /** The process that wrote under each tag. */
   readonly writers = new Map<number, Process>();
   /** Calls that have been made, and have not returned. */
   pending: readonly Call[] = [];
   model = new Model(0, false);
-  census: Census = () => undefined;
+  /** As they were last read. */
+  spaces: readonly Space[] = [];
   /** Nothing counts as roomy. */
   lenient = false;
-  private spaces: Space[] = [];
-  private observed = 0;
+  private calls = 0;
   private holding = false;
 
   constructor(
@@ -59,9 +54,10 @@ export class Stage {
   async boot(frames: number): Promise<Process> {
     const { link } = this;
     this.model = new Model(frames, this.options.sharing);
+    this.calls++;
     const init = new Process(INIT);
     this.model.add(init);
-    this.lines.push(`MemMgr(totalPages = ${frames})`);
+    this.transcript.say(`MemMgr(totalPages = ${frames})`);
     await link.ready();
     link.send(Order.Boot, MANAGER, frames);
     const stall = await link.until(
@@ -86,7 +82,7 @@ export class Stage {
   async awaitReturn(): Promise<void> {
     const { link } = this;
     const stall = await link.until(() => link.has(News.Returned), this.patience(this.model.frames));
-    this.lines.push(`MemMgr ${stall ? 'never returns' : 'returns'}`);
+    this.transcript.say(`MemMgr ${stall ? 'never returns' : 'returns'}`);
     if (stall)
       throw await this.hang('ends', 'MemMgr never returns, though every process has', stall, [MANAGER]);
     link.take(News.Returned);
@@ -103,7 +99,7 @@ export class Stage {
   async release(): Promise<void> {
     const held = this.openGate();
     for (const process of this.model.living.filter(({ state }) => state === 'starting')) {
-      if (held) this.lines.push(`${process.name}: begins`);
+      if (held) this.transcript.say(`${process.name}: begins`);
       await this.admit(process);
     }
     if (held) await this.inspect();
@@ -151,22 +147,7 @@ export class Stage {
   /** Reads and judges all tables. */
   async inspect(): Promise<void> {
     await this.readTables();
-    this.census = judgeTables(this.spaces, this.model.frames, (word) => this.writers.has(word >>> 24));
-    this.observe();
-  }
-
-  /** Tells the observer of the lines that it has not had. */
-  observe(): void {
-    const text = this.lines.slice(this.observed).join('; ');
-    this.observed = this.lines.length;
-    if (text) this.options.observer?.(text, this.spaces, this.model.frames);
-  }
-
-  /** Puts one line in place of those from `from` on. */
-  summarise(from: number, line: string): void {
-    this.lines.splice(from, Number.POSITIVE_INFINITY, line);
-    this.observed = from;
-    this.observe();
+    judgeTables(this.spaces, this.model.frames, (word) => this.writers.has(word >>> 24));
   }
 
   /** Adds the calls that were under way when the kernel broke down. */
@@ -177,7 +158,7 @@ export class Stage {
   }
 
   private say({ process }: Call, line: string | undefined, joined: boolean): void {
-    if (line) this.lines.push(`${joined ? 'at the same time, ' : ''}${process.name}: ${line}`);
+    if (line) this.transcript.say(`${joined ? 'at the same time, ' : ''}${process.name}: ${line}`);
   }
 
   private async ask(
@@ -264,7 +245,7 @@ export class Stage {
       });
     }
     if (found === limit) return;
-    this.lines.push(`${name}: GetMemLimit() -> ${found}`);
+    this.transcript.say(`${name}: GetMemLimit() -> ${found}`);
     const message = `${name} starts with a limit of ${plural(found, 'page')}`;
     throw await this.withTables(
       new Fault({ rule: 'firstLimit', message, expected: `${limit}`, found: `${found}` }),
@@ -274,7 +255,7 @@ export class Stage {
   private checkLimit({ process, text }: Call, found: number): void {
     const { name, limit } = process;
     if (found === limit) return;
-    this.lines.push(`${name}: GetMemLimit() -> ${found}`);
+    this.transcript.say(`${name}: GetMemLimit() -> ${found}`);
     const message = `${name} has a limit of ${plural(found, 'page')} after ${text}`;
     throw new Fault({ rule: 'limit', message, expected: `${limit}`, found: `${found}` });
   }
@@ -282,7 +263,7 @@ export class Stage {
   private checkNotReturned(): void {
     const [first] = this.model.living;
     if (!first || !this.link.has(News.Returned)) return;
-    this.lines.push('MemMgr returns');
+    this.transcript.say('MemMgr returns');
     throw new Fault(earlyReturn(first));
   }
 
@@ -297,6 +278,7 @@ export class Stage {
     if (spaces.some(({ directory }) => directory.length === 0)) await this.settle(false);
     this.checkNotReturned();
     this.spaces = spaces;
+    this.transcript.shoot({ frames: model.frames, call: this.calls, spaces });
   }
 
   /** Reads the tables as they are at the fault, and adds the entry of an access to it. */
@@ -310,18 +292,21 @@ export class Stage {
   }
 
   private patience(pages: number): Patience {
-    return this.options.hasty ? BRIEF : { ...FULL, spinMs: FULL.spinMs + SPIN_MS_PER_PAGE * pages };
+    const { spinMs, napMs } = this.options.hasty ? BRIEF : FULL;
+    return { spinMs: spinMs * (1 + pages / PAGES_PER_PATIENCE), napMs };
   }
 
   private async hang(rule: Rule, message: string, stall: Stall, seats: readonly number[]): Promise<Fault> {
     const { link } = this;
     const places = [];
-    for (const seat of seats) {
+    // A child that has returned may be stuck in its clean-up, and be what the others wait for.
+    const suspects = this.model.ended.filter(({ seat }) => seat !== INIT).slice(-1);
+    for (const seat of [...seats, ...suspects.map((process) => process.seat)]) {
       link.send(Order.Locate, seat);
-      const stack = await link.expect(News.Stack, seat, 200).catch(() => undefined);
-      const found = await this.kernel.locate(stack?.bytes.toString() ?? '', link);
-      if (found.length > 0) found[0] = { ...found[0], role: stall === 'spinning' ? 'loops at' : 'waits at' };
-      places.push(...found);
+      const stack = await link.expect(News.Stack, MANAGER, 50).catch(() => undefined);
+      const [first, ...callers] = await this.kernel.locate(stack?.bytes.toString() ?? '', link);
+      const role = !seats.includes(seat) ? 'a child at' : stall === 'spinning' ? 'loops at' : 'waits at';
+      if (first) places.push({ ...first, role }, ...callers);
     }
     const printing = link.printed > 1 << 20 ? ', printing all the while' : '';
     const found = {

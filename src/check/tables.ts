@@ -7,6 +7,7 @@ import {
   BIT_WRITE,
   PAGE_DIR_ENTRIES as ENTRIES,
   frameOf,
+  MAX_PAGES,
 } from '../hardware/paging.js';
 import { hex, plural } from '../text/numbers.js';
 import { Fault, type Mark } from './faults.js';
@@ -19,6 +20,8 @@ const FLAGS = { PRESENT: BIT_PRESENT, WRITE: BIT_WRITE, USER: BIT_USER };
 /** One process's tables, as they were read. */
 export interface Space {
   readonly process: Process;
+  readonly root: number;
+  readonly limit: number;
   /** Empty if the root is outside the block. */
   readonly directory: Uint32Array;
   /** By directory index. */
@@ -38,10 +41,10 @@ export function spaceOf(process: Process, words: Uint32Array, frames: number): S
     const at = (tables.size + 1) * ENTRIES;
     tables.set(index, words.subarray(at, at + ENTRIES));
   }
-  return { process, directory, tables };
+  return { process, root: process.root, limit: process.limit, directory, tables };
 }
 
-function entryText(entry: number): string {
+export function entryText(entry: number): string {
   if (entry === GARBAGE) return `${hex(entry)}, the garbage that the block held at the start`;
   const flags = Object.entries(FLAGS).flatMap(([name, bit]) => (entry & bit ? [name] : []));
   return `${hex(entry)} (frame ${frameOf(entry)}, ${flags.join(' ') || 'no rights'})`;
@@ -72,18 +75,37 @@ enum Use {
 }
 
 /** What a frame is used for, in words, if any table leads to it. */
-export type Census = (frame: number) => string | undefined;
+export function useOf(spaces: readonly Space[], frame: number): string | undefined {
+  const leads = (entry: number): boolean => isReadable(entry) && frameOf(entry) === frame;
+  for (const { process, root, directory, tables } of spaces) {
+    if (frameOf(root) === frame) return `${process.name}'s directory`;
+    for (const [index, table] of tables) {
+      if (leads(directory[index])) return `${process.name}'s table ${index}`;
+      const at = table.findIndex(leads);
+      if (at >= 0) return `${process.name}'s page ${index * ENTRIES + at}`;
+    }
+  }
+  return undefined;
+}
+
+/** The frames that the tables lead to. */
+export function framesOf(spaces: readonly Space[]): Set<number> {
+  const entries = spaces.flatMap(({ directory, tables }) => [directory, ...tables.values()]);
+  return new Set(entries.flatMap((frame) => Array.from(frame.filter(isReadable), frameOf)));
+}
+
+// For each frame its first use: what for, in which space, and at which page. They serve every step.
+const uses = new Uint8Array(MAX_PAGES);
+const users = new Uint8Array(MAX_PAGES);
+const pages = new Uint32Array(MAX_PAGES);
 
 /** Throws a `Fault` for the first thing that is wrong. `isData` knows the words that processes wrote. */
 export function judgeTables(
   spaces: readonly Space[],
   frames: number,
   isData: (word: number) => boolean,
-): Census {
-  // For each frame its first use: what for, in which space, and at which page.
-  const uses = new Uint8Array(frames);
-  const users = new Uint8Array(frames);
-  const pages = new Uint32Array(frames);
+): void {
+  uses.fill(Use.None, 0, frames);
 
   const describe = (use: Use, { process }: Space, page: number): string => {
     if (use === Use.Directory) return `${process.name}'s directory`;
@@ -189,5 +211,4 @@ export function judgeTables(
     }
   }
   if (stray) throw stray;
-  return (frame) => (uses[frame] ? describe(uses[frame], spaces[users[frame]], pages[frame]) : undefined);
 }

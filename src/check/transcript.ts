@@ -1,8 +1,54 @@
-// Folds the lines of a program that repeat with other pids, so that 63 forks take three lines.
+// What a program did: its lines, in the exercise's own calls, and the tables after them.
 
+import type { Space } from './tables.js';
+
+/** The earliest go first. */
+const MOST_SCENES = 300;
 const LONGEST_PERIOD = 6;
 const MOST_LINES = 40;
 
+export interface Scene {
+  /** How many lines there were by then. */
+  readonly lines: number;
+  readonly frames: number;
+  /** Counts the calls of `MemMgr`. */
+  readonly call: number;
+  readonly spaces: readonly Space[];
+}
+
+export class Transcript {
+  readonly lines: string[] = [];
+  readonly scenes: Scene[] = [];
+  /** Off during steps that will be cut, which would crowd out the others. */
+  filming = true;
+
+  say(line: string): void {
+    this.lines.push(line);
+  }
+
+  /** Keeps the tables as they are after the last line. */
+  shoot(scene: Omit<Scene, 'lines'>): void {
+    if (!this.filming) return;
+    if (this.scenes.at(-1)?.lines === this.lines.length) this.scenes.pop();
+    if (this.scenes.push({ ...scene, lines: this.lines.length }) > MOST_SCENES) this.scenes.shift();
+  }
+
+  /** Forgets the lines from `from` on. */
+  cut(from: number): void {
+    this.lines.length = from;
+    while ((this.scenes.at(-1)?.lines ?? 0) > from) this.scenes.pop();
+  }
+
+  /** Puts one line in place of those from `from` on. */
+  summarise(from: number, line: string): void {
+    const last = this.scenes.at(-1);
+    this.cut(from);
+    this.say(line);
+    if (last) this.shoot(last);
+  }
+}
+
+/** Folds lines that repeat with other pids, so that 63 forks take three lines. */
 export function fold(lines: readonly string[]): string[] {
   const shapes = lines.map((line) => line.replace(/pid \d+|0x\w+/g, ''));
   const folded: string[] = [];

@@ -12,44 +12,39 @@ import {
   weighCall,
   writeCall,
 } from './calls.js';
-import { Fault, type Finding } from './faults.js';
+import { Fault, type Finding, kindOf } from './faults.js';
 import type { CheckedKernel } from './kernel.js';
 import { conserve } from './leaks.js';
 import { Breakdown } from './link.js';
 import { Process } from './model.js';
-import { type Act, init, type Program, type Step } from './program.js';
+import { type Act, init, type Program, resize, type Step } from './program.js';
 import { GARBAGE, INIT } from './protocol.js';
-import { type Observer, Stage } from './stage.js';
+import { Stage } from './stage.js';
+import type { Transcript } from './transcript.js';
 
 const FIRST_TAG = 0xa1;
 
-export interface Failure extends Finding {
+export interface Run {
+  readonly transcript: Transcript;
+  /** The end of what the kernel printed. */
+  readonly output: string;
+  readonly failure?: Failure;
+}
+
+export interface Failure extends Finding, Omit<Run, 'failure'> {
   readonly program: Program;
-  /** What ran, in the exercise's own calls. */
-  readonly lines: readonly string[];
   /** The same as a program with no repetition and no search. */
   readonly unrolled: Program;
   /** How many of the program's steps had begun. */
   readonly begun: number;
   /** It came during a search for the largest limit. */
   readonly searching: boolean;
-  /** The end of what the kernel printed. */
-  readonly output: string;
 }
 
-export interface TrialOptions {
-  readonly hasty?: boolean;
-  readonly observer?: Observer;
-}
-
-/** Undefined if nothing was wrong. */
-export async function runProgram(
-  kernel: CheckedKernel,
-  program: Program,
-  { hasty = false, observer }: TrialOptions = {},
-): Promise<Failure | undefined> {
+/** In haste it has little patience, and what it finds needs to agree with a patient run. */
+export async function runProgram(kernel: CheckedKernel, program: Program, hasty = false): Promise<Run> {
   const link = await kernel.open(program);
-  const stage = new Stage(kernel, link, { sharing: program.sharing ?? false, hasty, observer });
+  const stage = new Stage(kernel, link, { sharing: program.sharing ?? false, hasty });
   const trial = new Trial(stage, kernel, hasty);
   const thrown = await trial.run(program).catch((error: unknown) => error);
   await kernel.release(link, thrown === undefined && !program.unfinished);
@@ -58,20 +53,13 @@ export async function runProgram(
   if (thrown instanceof Fault) finding ??= thrown.finding;
   else if (thrown instanceof Breakdown) finding ??= await explain(thrown, kernel, link, stage.model);
   else if (thrown) throw thrown;
-  if (!finding) return undefined;
-  stage.abandonPending(finding.rule === 'race' ? 'races' : 'never returns');
-  stage.observe();
+  const run = { transcript: stage.transcript, output: link.output.toString() };
+  if (!finding) return run;
+  const kind = kindOf(finding);
+  stage.abandonPending(kind === 'race' ? 'races' : kind === 'crash' ? 'crashes' : 'never returns');
   const { begun, searching, done } = trial;
   const unrolled = { ...program, steps: done };
-  return {
-    ...finding,
-    program,
-    lines: stage.lines,
-    unrolled,
-    begun,
-    searching,
-    output: link.output.toString(),
-  };
+  return { ...run, failure: { ...finding, ...run, program, unrolled, begun, searching } };
 }
 
 export class Trial {
@@ -110,7 +98,7 @@ export class Trial {
     for (let tooMany = this.stage.model.frames; tooMany - process.limit > 1; ) {
       const next = guesses.shift() ?? (process.limit + tooMany) >>> 1;
       if (next <= process.limit || next >= tooMany) continue;
-      if (!(await this.act({ op: 'resize', who, pages: next }))) tooMany = next;
+      if (!(await this.act(resize(who, next)))) tooMany = next;
     }
     this.searching = false;
     return process.limit;
@@ -144,16 +132,8 @@ export class Trial {
         return;
       case 'conserve':
         return (await this.find(init)) && conserve(this, step.steps);
-      case 'exhaust': {
-        const process = await this.find(step.who);
-        if (!process) return;
-        const from = stage.lines.length;
-        const most = await this.exhaust(step.who);
-        const pages = Math.max(0, most - step.spare);
-        await this.act({ op: 'resize', who: step.who, pages });
-        const note = pages === most ? 'the most that fits' : `${most - pages} below the most that fits`;
-        return stage.summarise(from, `${process.name}: SetMemLimit(${pages}) -> true, ${note}`);
-      }
+      case 'exhaust':
+        return this.fillUp(step.who, step.spare);
       case 'verify':
         this.done.push(step);
         return this.verify(await this.find(step.who));
@@ -173,6 +153,19 @@ export class Trial {
     }
   }
 
+  private async fillUp(who: string, spare: number): Promise<void> {
+    const process = await this.find(who);
+    if (!process) return;
+    const { transcript } = this.stage;
+    const from = transcript.lines.length;
+    const most = await this.exhaust(who);
+    const pages = most - Math.max(0, Math.min(spare, most));
+    await this.act(resize(who, pages));
+    const note = pages === most ? 'the most that fits' : `${most - pages} below the most that fits`;
+    transcript.summarise(from, `${process.name}: SetMemLimit(${pages}) -> true, ${note}`);
+    if (spare < 0) await this.steps([resize(who, 0), resize(who, most - spare)]);
+  }
+
   /** The process of that name, once it runs. */
   private async find(name: string): Promise<Process | undefined> {
     const process = this.names.get(name);
@@ -185,7 +178,7 @@ export class Trial {
     const process = this.names.get(act.who) as Process;
     if (act.op === 'exit') return exitCall(process);
     if (act.op === 'resize') return resizeCall(model, process, act.pages);
-    if (act.op === 'spawn') return spawnCall(model, process, new Process(++this.seats, process), act.copy);
+    if (act.op === 'spawn') return spawnCall(model, process, new Process(++this.seats, process), act);
     if (act.page >= process.limit) return undefined;
 
     do this.tag = (this.tag % 255) + 1;

@@ -54,7 +54,15 @@ export function verdictOf(result: Result, file: string, seed: number): CheckVerd
     };
   }
   const { failure } = result;
-  const { message, expected, found, places = [], lines, output, program } = failure;
+  const {
+    message,
+    expected,
+    found,
+    places = [],
+    transcript: { lines },
+    output,
+    program,
+  } = failure;
   return {
     ...head,
     kind: kindOf(failure),

@@ -2,12 +2,15 @@
 
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import type { ReadStream } from 'node:tty';
 import { LEVELS } from '../check/checks/check.js';
+import type { Film } from '../check/film.js';
 import { languageOf } from '../check/languages.js';
 import type * as checking from '../check/main.js';
 import { UsageError } from '../runtime/find-workload.js';
 import { MAX_SEED } from '../runtime/options.js';
-import { onEndingSignal, onOutputError, statusAfter } from './exit.js';
+import { onEndingSignal, onOutputError, releaseEndingSignals, statusAfter } from './exit.js';
+import { keyboardForMonitor } from './interactive.js';
 import { choice, number, ON_OFF, parseFlags, VALUE } from './parse.js';
 
 const HELP = `Find the bug in your own kernel, written in C++ or TypeScript.
@@ -64,15 +67,30 @@ export async function check(argv: readonly string[]): Promise<void> {
   if (files.length === 0) throw new UsageError('check needs a file, as in `memtop check solution.cpp`');
   const { CHECKS, NoCompiler, Round, watch } = createRequire(import.meta.url)('#check') as typeof checking;
   const names = CHECKS.map(({ name }) => name);
-  const request: checking.Request = {
-    files,
+  const options = {
     level: choice('level', flags.level, LEVELS) ?? 'copy',
     seed: number('seed', flags.seed, 0, MAX_SEED, true) ?? 1,
+    // A table shows no programs.
+    shrinks: files.length === 1 || Boolean(flags.json) || flags.record !== undefined,
     only: flags.only?.split(',').map((name) => choice('only', name, names) as string) ?? [],
-    json: flags.json ?? false,
-    ascii: flags.ascii ?? false,
   };
   files.forEach(checkFile);
+
+  const keyboard = flags.show ? keyboardForShow(files, { json: flags.json, watch: flags.watch }) : undefined;
+  const films = keyboard || flags.record !== undefined ? await import('./check-films.js') : undefined;
+  const record = flags.record === undefined ? undefined : films?.recorderFor(flags.record);
+  let first: Film | undefined;
+  const onFilm = (file: string, film: Film): string | undefined => {
+    first ??= film;
+    return record?.(file, film);
+  };
+  const request = {
+    ...options,
+    files,
+    json: Boolean(flags.json),
+    ascii: Boolean(flags.ascii),
+    onFilm: films && onFilm,
+  };
 
   let stop = (): void => {};
   const leave = (status: number): never => {
@@ -89,10 +107,21 @@ export async function check(argv: readonly string[]): Promise<void> {
     }
     const round = new Round(request);
     stop = () => round.stop();
-    const verdicts = await round.run();
-    process.exitCode = verdicts.every(({ ok }) => ok) ? 0 : 1;
+    process.exitCode = (await round.run()).every(({ ok }) => ok) ? 0 : 1;
   } catch (error) {
     stop();
     throw error instanceof NoCompiler ? new UsageError(error.message) : error;
   }
+  releaseEndingSignals();
+  if (keyboard && first) await films?.showFilm(files[0], first, request.ascii, process.exitCode, keyboard);
+}
+
+function keyboardForShow(files: readonly string[], others: Record<string, unknown>): ReadStream {
+  const other = Object.keys(others).find((name) => others[name]);
+  if (other) throw new UsageError(`--show opens the monitor, so it does not go with --${other}`);
+  if (files.length > 1)
+    throw new UsageError('--show takes one file; for several, --record FOLDER saves what it would show');
+  const keyboard = keyboardForMonitor();
+  if (!keyboard) throw new UsageError('--show needs a terminal; --record FOLDER saves what it would show');
+  return keyboard;
 }

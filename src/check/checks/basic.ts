@@ -161,7 +161,10 @@ export const BASIC: readonly Check[] = [
     name: 'grow-until-full',
     level,
     needs: ['grow-past-a-table', 'grow-beyond-the-block'],
-    programs: () => [1024, 3072].map((frames) => program(frames, exhaust(init), dot(init))),
+    programs: () =>
+      [1024, 3072].map((frames) =>
+        program(frames, exhaust(init), dot(init), exhaust(init, -1), exhaust(init, -2)),
+      ),
   },
   {
     name: 'no-frame-for-a-table',
@@ -200,7 +203,7 @@ export const BASIC: readonly Check[] = [
     programs: () => [
       program(1024, conserve(spawn(init, 'a'), resize('a', 5), exit('a'))),
       program(1024, conserve(spawn(init, 'a'), resize('a', 5), resize('a', 0), exit('a'))),
-      program(6144, conserve(spawn(init, 'a'), resize('a', 1025), exit('a'))),
+      program(3072, conserve(spawn(init, 'a'), resize('a', 1025), exit('a'))),
     ],
   },
   {
@@ -264,7 +267,6 @@ export const BASIC: readonly Check[] = [
         exit('b'),
         spawn('c', 'd'),
         exit('c'),
-        linger,
         resize('d', 1),
       ),
       program(
@@ -331,7 +333,8 @@ export const BASIC: readonly Check[] = [
     needs: ['child-runs'],
     blames: 'slots',
     programs: () => [
-      program(1024, spawn(init, 'first'), repeat(2 * PROCESS_MAX + 8, spawn(init, 'a'), exit('a'))),
+      program(1024, repeat(2 * PROCESS_MAX + 2, spawn(init, 'a'), exit('a'))),
+      program(1024, spawn(init, 'first'), repeat(PROCESS_MAX + 2, spawn(init, 'a'), exit('a'))),
     ],
   },
   {

@@ -27,6 +27,17 @@ const level = 'copy';
 const heap = (pages: number) => [resize(init, pages), fill(init)];
 const sharing = (one: Program): Program => ({ ...one, sharing: true });
 
+/** No check, but what is shown of a kernel that has nothing wrong. */
+export const TOUR = program(
+  1024,
+  ...heap(8),
+  fork(init, 'a'),
+  write('a', 2),
+  write(init, 2),
+  write(init, 5),
+  resize('a', 4),
+);
+
 export const COPY: readonly Check[] = [
   {
     name: 'fork-copies',

@@ -49,13 +49,13 @@ export const PARALLEL: readonly Check[] = [
         verify(init),
       ),
       program(
-        4096,
+        2048,
         spawn(init, 'a'),
         repeat(
-          60,
-          both((who) => resize(who, 1500)),
-          together(resize(init, 0), resize('a', 1700)),
-          together(resize(init, 1100), resize('a', 3)),
+          80,
+          both((who) => resize(who, 500)),
+          together(resize(init, 0), resize('a', 600)),
+          together(resize(init, 400), resize('a', 3)),
           both((who) => resize(who, 0)),
         ),
       ),
@@ -75,11 +75,11 @@ export const PARALLEL: readonly Check[] = [
         resize(init, 600),
       ),
       program(
-        2048,
+        1024,
         spawn(init, 'a'),
         repeat(
-          60,
-          both((who) => resize(who, 1200)),
+          40,
+          both((who) => resize(who, 600)),
           both((who) => resize(who, 0)),
         ),
       ),

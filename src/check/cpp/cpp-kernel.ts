@@ -16,11 +16,18 @@ import { type CheckedKernel, CompileError } from '../kernel.js';
 import { kitFile } from '../kit.js';
 import { Link } from '../link.js';
 import type { Program } from '../program.js';
-import type { Scratch } from '../scratch.js';
+import type { Outcome, Scratch } from '../scratch.js';
 import { findingOf, sanitizerOptions } from './sanitizer-report.js';
 import type { Sanitizer, Toolchain } from './toolchain.js';
 
 const ERROR_LINES = 40;
+/** An allocator that scans for each frame would take minutes otherwise. */
+const OPTIMISED = ['-O1', '-fno-builtin', '-fno-optimize-sibling-calls', '-Werror=return-type'];
+/**
+ * For the exact lines of a race, and for a thread function that lacks its `return`: optimised, that crashes,
+ * though its author has seen it work.
+ */
+const LITERAL = ['-O0', '-w'];
 
 export class CppKernel implements CheckedKernel {
   staticKib = 0;
@@ -28,7 +35,8 @@ export class CppKernel implements CheckedKernel {
   private readonly folder: string;
   private readonly path: string;
   private plain = '';
-  private sanitized: Promise<string | undefined> = Promise.resolve(undefined);
+  private sanitized: Promise<string | undefined> | undefined;
+  private idle: Link | undefined;
   private readonly programs = new WeakMap<Link, string>();
   /** By program and address, as addr2line prints them. */
   private readonly lines = new Map<string, string>();
@@ -50,22 +58,20 @@ export class CppKernel implements CheckedKernel {
   }
 
   async canSanitize(): Promise<boolean> {
+    this.sanitized ??= this.buildSanitized();
     return (await this.sanitized) !== undefined;
   }
 
   async open({ sanitized }: Program): Promise<Link> {
-    const program = (sanitized && (await this.sanitized)) || this.plain;
-    const link = new Link(this.scratch, {
-      command: [...this.tools.runner, program],
-      folder: join(this.folder, 'run'),
-      env: sanitizerOptions(!this.tools.hasAddr2line),
-    });
-    this.programs.set(link, program);
-    return link;
+    if (sanitized) return this.launch((await this.sanitized) as string);
+    const used = this.idle;
+    this.idle = undefined;
+    return used && (await used.renew()) ? used : this.launch(this.plain);
   }
 
-  release(link: Link): Promise<void> {
-    return link.close();
+  async release(link: Link, clean: boolean): Promise<void> {
+    if (clean && this.programs.get(link) === this.plain) this.idle = link;
+    else await link.close();
   }
 
   async locate(stack: string, link: Link): Promise<Place[]> {
@@ -75,17 +81,24 @@ export class CppKernel implements CheckedKernel {
       (address) => !this.lines.has(program + address),
     );
     if (unknown.length > 0 && this.tools.hasAddr2line) {
-      const answers = (await this.scratch.run(['addr2line', '-e', program, ...unknown])).output.split('\n');
-      const lines = answers.filter((answer) => !answer.startsWith('addr2line:'));
-      for (const [index, address] of unknown.entries()) this.lines.set(program + address, lines[index] ?? '');
+      // Each address, and under it a line for each function that is inlined there.
+      const { output } = await this.scratch.run(['addr2line', '-a', '-i', '-e', program, ...unknown]);
+      const [, ...answers] = output.split(/^0x[\da-f]+$/m);
+      for (const [index, address] of unknown.entries())
+        this.lines.set(program + address, answers[index] ?? '');
     }
     const named = stack.replace(frames, (_, address) => this.lines.get(program + address) ?? '');
     const [, ...after] = named.split(`${this.path}:`);
-    return stackOf(after.map((rest) => ({ file: this.file, line: Number.parseInt(rest, 10) })));
+    // What called the entry point has nothing to do with it.
+    const innermost = after.slice(
+      0,
+      after.findIndex((rest) => rest.includes('driver.cpp:')) + 1 || undefined,
+    );
+    return stackOf(innermost.map((rest) => ({ file: this.file, line: Number.parseInt(rest, 10) })));
   }
 
   async sanitizerFinding(link: Link): Promise<Finding | undefined> {
-    const report = join(this.folder, 'run', `report.${link.child.pid}`);
+    const report = join(this.folder, 'run', `report.${link.pid}`);
     if (!existsSync(report)) return undefined;
     const text = readFileSync(report, 'utf8');
     rmSync(report);
@@ -93,8 +106,18 @@ export class CppKernel implements CheckedKernel {
   }
 
   async close(): Promise<void> {
-    await this.sanitized;
+    await Promise.all([this.sanitized, this.idle?.close()]);
     rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private launch(program: string): Link {
+    const link = new Link(this.scratch, {
+      command: [...this.tools.runner, program],
+      folder: join(this.folder, 'run'),
+      env: sanitizerOptions(!this.tools.hasAddr2line),
+    });
+    this.programs.set(link, program);
+    return link;
   }
 
   private async prepare(): Promise<void> {
@@ -114,13 +137,11 @@ export class CppKernel implements CheckedKernel {
     if (!address)
       this.notes.push('The address sanitizer does not work here, so a bad pointer shows only if it crashes.');
     this.plain = await this.build(address ? 'address' : undefined);
-    this.sanitized = this.buildSanitized();
     const sizes = await this.scratch.run(['size', `${this.plain}.o`]);
     const [, data, bss] = /bss.*\n\s*\d+\s+(\d+)\s+(\d+)/.exec(sizes.output) ?? [0, 0, 0];
     this.staticKib = (Number(data) + Number(bss)) / 1024;
   }
 
-  /** It compiles while the first checks run. */
   private async buildSanitized(): Promise<string | undefined> {
     const build = async (): Promise<string | false> =>
       (await this.tools.supports('thread')) && this.build('thread');
@@ -130,7 +151,6 @@ export class CppKernel implements CheckedKernel {
     return program || undefined;
   }
 
-  /** Without optimisation, lines are exact, and a thread function that lacks its `return` works as its author saw it work. */
   private async build(sanitizer: Sanitizer | undefined): Promise<string> {
     const { folder, tools } = this;
     const program = join(folder, `kernel-${sanitizer ?? 'plain'}`);
@@ -142,10 +162,15 @@ export class CppKernel implements CheckedKernel {
       dirname(this.path),
       join(folder, 'solution.cpp'),
     ];
-    const [driver, compiled] = await Promise.all([
-      tools.driver(sanitizer),
-      tools.compile(['-O0', '-c', ...unit, '-o', `${program}.o`], sanitizer),
-    ]);
+    const compile = async (): Promise<Outcome> => {
+      const args = ['-c', ...unit, '-o', `${program}.o`];
+      const quick =
+        sanitizer === 'thread' ? undefined : await tools.compile([...OPTIMISED, ...args], sanitizer);
+      return quick?.status === 0 || quick?.status === null
+        ? quick
+        : tools.compile([...LITERAL, ...args], sanitizer);
+    };
+    const [driver, compiled] = await Promise.all([tools.driver(sanitizer), compile()]);
     const { status, output } =
       compiled.status === 0
         ? await tools.compile(['-pie', driver, `${program}.o`, '-ldl', '-o', program], sanitizer)

@@ -10,7 +10,7 @@ export type Sanitizer = 'address' | 'thread';
 
 /** Seconds of CPU time and KiB of memory, for a file that includes /dev/zero or recurses without end. */
 const BOUNDED = ['sh', '-c', 'ulimit -t 40; ulimit -v 3000000 2>/dev/null; exec "$@"', 'sh'];
-const COMMON = ['-g', '-w', '-pthread', '-fPIE', '-fno-omit-frame-pointer'];
+const COMMON = ['-g', '-pthread', '-fPIE', '-fno-omit-frame-pointer'];
 const PROBE = `#include <pthread.h>
 #include <semaphore.h>
 #include <sys/mman.h>
@@ -95,7 +95,10 @@ export class Toolchain {
     const own = sanitizer === 'address' ? sanitizer : undefined;
     const object = join(this.scratch.folder, `driver-${own}.o`);
     const build = async (): Promise<string> => {
-      const { status, output } = await this.compile(['-O1', '-c', kitFile('driver.cpp'), '-o', object], own);
+      const { status, output } = await this.compile(
+        ['-O1', '-w', '--param=asan-stack=0', '-c', kitFile('driver.cpp'), '-o', object],
+        own,
+      );
       if (status !== 0) throw new NoCompiler(`the C++ compiler cannot build memtop's driver:\n${output}`);
       return object;
     };

@@ -4,6 +4,7 @@
 // It is a unit of its own, with no visible names but the processor's, so that it cannot clash with a solution.
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <sched.h>
@@ -13,7 +14,10 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/uio.h>
+#include <sys/wait.h>
 #include <unistd.h>
+#include <wchar.h>
 
 #include <initializer_list>
 
@@ -26,7 +30,7 @@
 
 namespace {
 
-enum Order { Resize, Spawn, Fill, Compare, Probe, Weigh, Exit, Boot, ReadTables, TakePulse, Hold, Gather, Locate };
+enum Order { Resize, Spawn, Fill, Compare, Probe, Weigh, Exit, Boot, ReadTables, TakePulse, Hold, Gather, Locate, Renew };
 enum News { Ready, Started, Done, Returned, Tables, Pulse, Stack, Mishap };
 enum Outcome { Same, Different, Refused };
 enum Cause { Crash, OutsideBlock, AfterReturn, FaultLoop, WalkedOutside, TooManyThreads, WrongStart };
@@ -37,7 +41,8 @@ const uint32_t GARBAGE = 0xdeadbeef, MOTION_UNKNOWN = 3;
 const uint32_t PAGE = CCPU::PAGE_SIZE, ENTRIES = CCPU::PAGE_DIR_ENTRIES;
 const uint32_t READABLE = CCPU::BIT_PRESENT | CCPU::BIT_USER;
 /** Where it can be had, this much lies unmapped on both sides of the block: any 32-bit offset ends in it. */
-const size_t WIDE_GUARD = sizeof(size_t) > 4 ? size_t(1) << 32 : 1 << 24, NARROW_GUARD = 1 << 20;
+const size_t WIDE_GUARD = sizeof(size_t) > 4 ? size_t(1) << 32 : 1 << 24, NARROW_GUARD = 1 << 22;
+const size_t HUGE_PAGE = 1 << 21, OSTREAM_BYTES = 34 * sizeof(void *);
 
 struct Command {
   uint32_t order, process, a, b, c, d;
@@ -56,12 +61,15 @@ struct Seat {
 Seat seats[MOST_PROCESSES];
 thread_local uint32_t self = MANAGER;
 
-uint8_t *block;
+uint8_t *block, *oldBlock, *oldEnd;
 size_t blockBytes, guardBytes;
 bool returned;
-uint32_t threads, stragglers;
+uint32_t firstFrames, threads, stragglers;
 size_t heapAtStart, heapPeak;
 char *stackAtBoot;
+/** Of the process group: the process that `forkForEachProgram` stays in. */
+pid_t leader;
+bool *renewing;
 
 pthread_mutex_t sending = PTHREAD_MUTEX_INITIALIZER, gate = PTHREAD_MUTEX_INITIALIZER;
 
@@ -98,19 +106,10 @@ struct Unseen {
   }
 };
 
-/** With the checker gone, nothing of the solution may stay. The driver leads a process group. */
+/** With the checker gone, nothing of the solution may stay. */
 [[noreturn]] void vanish() {
-  kill(-getpid(), SIGKILL);
+  kill(-leader, SIGKILL);
   _exit(1);
-}
-
-void writeAll(const void *data, size_t bytes) {
-  for (const char *next = static_cast<const char *>(data); bytes > 0;) {
-    ssize_t written = write(MESSAGES_FD, next, bytes);
-    if (written < 0) vanish();
-    next += written;
-    bytes -= written;
-  }
 }
 
 void tell(News news, uint32_t process, std::initializer_list<uint32_t> words, const void *more = nullptr,
@@ -118,9 +117,17 @@ void tell(News news, uint32_t process, std::initializer_list<uint32_t> words, co
   Unseen unseen;
   uint32_t message[16] = {uint32_t(4 * words.size() + moreBytes), news, process}, count = 3;
   for (uint32_t word : words) message[count++] = word;
+  iovec parts[] = {{message, 4 * count}, {const_cast<void *>(more), moreBytes}};
   pthread_mutex_lock(&sending);
-  writeAll(message, 4 * count);
-  writeAll(more, moreBytes);
+  while (parts[0].iov_len + parts[1].iov_len > 0) {
+    ssize_t written = writev(MESSAGES_FD, parts, 2);
+    if (written < 0 && errno != EINTR) vanish();
+    for (iovec &part : parts) {
+      size_t taken = written < 0 ? 0 : size_t(written) < part.iov_len ? written : part.iov_len;
+      part = {static_cast<char *>(part.iov_base) + taken, part.iov_len - taken};
+      written -= taken;
+    }
+  }
   pthread_mutex_unlock(&sending);
 }
 
@@ -141,7 +148,7 @@ void tellWithStack(News news, std::initializer_list<uint32_t> words) {
     length += snprintf(text + length, sizeof text - length, "#%d (kernel+0x%zx)\n", index, offset);
   }
 #endif
-  tell(news, self, words, text, length);
+  tell(news, news == Stack ? MANAGER : self, words, text, length);
 }
 
 [[noreturn]] void giveUp(Cause cause, uint32_t a = 0, uint32_t b = 0) {
@@ -153,6 +160,7 @@ void onCrash(int signal, siginfo_t *info, void *) {
   uint8_t *address = static_cast<uint8_t *>(info->si_addr), *end = block + blockBytes;
   if (signal == SIGSEGV || signal == SIGBUS) {
     if (address >= block && address < end && load(returned)) giveUp(AfterReturn);
+    if (address >= oldBlock && address < oldEnd) giveUp(AfterReturn, true);
     if (address >= end && address < end + guardBytes) giveUp(OutsideBlock, address - end, false);
     if (address < block && address >= block - guardBytes) giveUp(OutsideBlock, block - address, true);
   }
@@ -183,11 +191,6 @@ void handleSignals() {
   action.sa_handler = onLocate;
   action.sa_flags = SA_RESTART;
   sigaction(SIGUSR2, &action, nullptr);
-#ifdef HAS_BACKTRACE
-  // The first call loads a library, which a signal handler must not.
-  void *frame;
-  backtrace(&frame, 1);
-#endif
 }
 
 // ---- Memory outside the block
@@ -213,11 +216,6 @@ void watchHeap() {
   using OnFree = void(const volatile void *);
   auto install = optional<int(decltype(notePeak) *, OnFree *)>("__sanitizer_install_malloc_and_free_hooks");
   if (install) install(notePeak, [](const volatile void *) {});
-}
-
-/** Before the solution's own static objects are made. */
-__attribute__((constructor(101))) void noteHeapAtStart() {
-  watchHeap();
   heapAtStart = heapBytes();
 }
 
@@ -404,13 +402,13 @@ void takePulse() {
 
 void *listen(void *) {
   Unseen unseen;
-  tell(Ready, MANAGER, {});
+  tell(Ready, MANAGER, {uint32_t(getpid())});
   for (uint32_t toGather = 0;;) {
     Command command;
     for (size_t got = 0; got < sizeof command;) {
       ssize_t bytes = read(COMMANDS_FD, reinterpret_cast<char *>(&command) + got, sizeof command - got);
-      if (bytes <= 0) vanish();
-      got += bytes;
+      if (bytes > 0) got += bytes;
+      else if (bytes == 0 || errno != EINTR) vanish();
     }
     switch (command.order) {
       case ReadTables:
@@ -427,7 +425,12 @@ void *listen(void *) {
         break;
       case Locate:
         if (seats[command.process].running) pthread_kill(seats[command.process].thread, SIGUSR2);
-        else tell(Stack, command.process, {});
+        else tell(Stack, MANAGER, {});
+        break;
+      case Renew:
+        pthread_mutex_lock(&sending);
+        *renewing = true;
+        kill(getpid(), SIGKILL);
         break;
       default:
         post(command, toGather > 0);
@@ -437,16 +440,20 @@ void *listen(void *) {
 }
 
 void makeBlock(uint32_t frames) {
+  oldBlock = block;
+  oldEnd = block + blockBytes;
   blockBytes = size_t(frames) * PAGE;
   for (size_t guard : {WIDE_GUARD, NARROW_GUARD}) {
     void *area = mapPrivate(blockBytes + 2 * guard, PROT_NONE);
     if (area == MAP_FAILED) continue;
     guardBytes = guard;
-    block = static_cast<uint8_t *>(area) + guard;
+    block = reinterpret_cast<uint8_t *>((uintptr_t(area) + guard) & ~(HUGE_PAGE - 1));
     if (mprotect(block, blockBytes, PROT_READ | PROT_WRITE) != 0) break;
-    for (uint32_t word = 0; word < ENTRIES; word++) reinterpret_cast<uint32_t *>(block)[word] = GARBAGE;
-    Unseen unseen;
-    for (uint32_t frame = 1; frame < frames; frame++) memcpy(block + size_t(frame) * PAGE, block, PAGE);
+#ifdef MADV_HUGEPAGE
+    // Page faults are most of what a short program costs.
+    madvise(block, blockBytes, MADV_HUGEPAGE);
+#endif
+    wmemset(reinterpret_cast<wchar_t *>(block), GARBAGE, blockBytes / sizeof(wchar_t));
     return;
   }
   perror("cannot make the block");
@@ -456,6 +463,49 @@ void makeBlock(uint32_t frames) {
 void limit(int resource, rlim_t most) {
   rlimit both = {most, most};
   setrlimit(resource, &both);
+}
+
+/** Returns in a child, and after each `Renew` in another, which costs far less than starting anew. */
+void forkForEachProgram() {
+  leader = getpid();
+  renewing = static_cast<bool *>(mmap(nullptr, 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANON, -1, 0));
+  int status = 0;
+  do {
+    *renewing = false;
+    pid_t child = fork();
+    if (child == 0) return;
+    if (child < 0 || waitpid(child, &status, 0) < 0) _exit(1);
+  } while (*renewing);
+  if (WIFSIGNALED(status)) raise(WTERMSIG(status));
+  _exit(WEXITSTATUS(status));
+}
+
+/** Before the solution's static objects are made, so that none of its code runs unwatched. */
+__attribute__((constructor(101))) void setUp() {
+  limit(RLIMIT_CORE, 0);
+  limit(RLIMIT_FSIZE, 64 << 20);
+  setvbuf(stdout, nullptr, _IOLBF, 0);
+  const char *names[2][3] = {{"AnnotateIgnoreSyncBegin", "AnnotateIgnoreReadsBegin", "AnnotateIgnoreWritesBegin"},
+                             {"AnnotateIgnoreSyncEnd", "AnnotateIgnoreReadsEnd", "AnnotateIgnoreWritesEnd"}};
+  for (int index = 0; index < 6; index++)
+    blinkers[index / 3][index % 3] = optional<void(const char *, int)>(names[index / 3][index % 3]);
+  // Threads that print in hex race for the stream's flags, which is no fault of the kernel.
+  auto excuse = optional<void(const char *, int, void *, size_t, const char *)>("AnnotateBenignRaceSized");
+  for (const char *name : {"_ZSt4cout", "_ZSt4cerr", "_ZSt4clog"})
+    if (void *stream = dlsym(RTLD_DEFAULT, name); stream && excuse) excuse(__FILE__, __LINE__, stream, OSTREAM_BYTES, name);
+#ifdef HAS_BACKTRACE
+  // The first call loads a library, which a signal handler must not.
+  void *frame;
+  backtrace(&frame, 1);
+#endif
+  forkForEachProgram();
+  handleSignals();
+  seats[MANAGER].thread = pthread_self();
+  seats[MANAGER].running = true;
+  pthread_t listener;
+  if (realCreate()(&listener, nullptr, listen, nullptr) != 0) _exit(1);
+  firstFrames = take(seats[MANAGER]).a;
+  watchHeap();
 }
 
 }  // namespace
@@ -483,19 +533,21 @@ uint32_t *CCPU::virtual2Physical(uint32_t address, bool write) {
     if (frame < block || frame >= block + blockBytes) giveUp(WalkedOutside, address, entry);
     return reinterpret_cast<uint32_t *>(frame);
   };
-  for (uint32_t faults = 0; faults < MOST_FAULTS; faults++) {
-    uint32_t *upperAt = wordsAt(m_PageTableRoot) + (address >> 22), upper = load(*upperAt);
-    if ((upper & needed) == needed) {
-      uint32_t *lowerAt = wordsAt(upper) + (address >> OFFSET_BITS) % ENTRIES, lower = load(*lowerAt);
+  for (uint32_t faults = 0;; faults++) {
+    uint32_t *upperAt = wordsAt(m_PageTableRoot) + (address >> 22), upper = load(*upperAt), lower = 0;
+    bool passes = (upper & needed) == needed;
+    if (passes) {
+      uint32_t *lowerAt = wordsAt(upper) + (address >> OFFSET_BITS) % ENTRIES;
+      lower = load(*lowerAt);
       if ((lower & needed) == needed) {
         if ((upper & marks) != marks) __atomic_or_fetch(upperAt, marks, __ATOMIC_SEQ_CST);
         if ((lower & marks) != marks) __atomic_or_fetch(lowerAt, marks, __ATOMIC_SEQ_CST);
         return wordsAt(lower) + address % PAGE / 4;
       }
     }
+    if (faults == MOST_FAULTS) giveUp(FaultLoop, (address & ~3) + write + 2 * !passes, passes ? lower : upper);
     if (!pageFaultHandler(address, write)) return nullptr;
   }
-  giveUp(FaultLoop, address, write);
 }
 
 bool CCPU::ReadInt(uint32_t address, uint32_t &value) {
@@ -511,23 +563,9 @@ bool CCPU::WriteInt(uint32_t address, uint32_t value) {
 }
 
 int main() {
-  limit(RLIMIT_CORE, 0);
-  limit(RLIMIT_FSIZE, 64 << 20);
-  setvbuf(stdout, nullptr, _IOLBF, 0);
-  const char *names[2][3] = {{"AnnotateIgnoreSyncBegin", "AnnotateIgnoreReadsBegin", "AnnotateIgnoreWritesBegin"},
-                             {"AnnotateIgnoreSyncEnd", "AnnotateIgnoreReadsEnd", "AnnotateIgnoreWritesEnd"}};
-  for (int index = 0; index < 6; index++)
-    blinkers[index / 3][index % 3] = optional<void(const char *, int)>(names[index / 3][index % 3]);
   SpareStack spare;
-  handleSignals();
-  seats[MANAGER].thread = pthread_self();
-  seats[MANAGER].running = true;
   stackAtBoot = static_cast<char *>(__builtin_frame_address(0));
-
-  pthread_t listener;
-  if (realCreate()(&listener, nullptr, listen, nullptr) != 0) return 1;
-  for (;;) {
-    uint32_t frames = take(seats[MANAGER]).a;
+  for (uint32_t frames = firstFrames;; frames = take(seats[MANAGER]).a) {
     makeBlock(frames);
     returned = false;
     seats[INIT].expected = true;

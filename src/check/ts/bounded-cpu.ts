@@ -3,10 +3,19 @@
 // late and carry flags. And it gives up on a fault that is never mended.
 
 import { CCPU, notANumber } from '../../hardware/ccpu.js';
-import { firstWord, frameOf, isWordAddress, PAGE_SIZE, walk } from '../../hardware/paging.js';
+import {
+  BIT_PRESENT,
+  BIT_USER,
+  BIT_WRITE,
+  firstWord,
+  frameOf,
+  isWordAddress,
+  PAGE_SIZE,
+  walk,
+} from '../../hardware/paging.js';
 import { MOST_FAULTS } from '../protocol.js';
 
-export function boundedCPU(onFaultLoop: (address: number, write: boolean) => never): unknown {
+export function boundedCPU(onFaultLoop: (access: number, entry: number) => never): unknown {
   class BoundedCPU {
     /** A private field could not go to another thread, and a plain name might be a subclass's too. */
     private readonly 'memtop block': Int32Array;
@@ -40,7 +49,12 @@ export function boundedCPU(onFaultLoop: (address: number, write: boolean) => nev
         }
         if (!this.pageFaultHandler(address, write)) return undefined;
       }
-      return onFaultLoop(address, write);
+      const words = this['memtop block'];
+      const upper = words[firstWord(frameOf(this.pageTableRoot)) + (address >>> 22)];
+      const needed = BIT_PRESENT | BIT_USER | (write ? BIT_WRITE : 0);
+      return (upper & needed) === needed
+        ? onFaultLoop(address + Number(write), words[firstWord(frameOf(upper)) + (frameOf(address) & 1023)])
+        : onFaultLoop(address + Number(write) + 2, upper);
     }
 
     protected pageFaultHandler(_address: number, _write: boolean): boolean {

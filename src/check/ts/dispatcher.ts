@@ -56,7 +56,7 @@ export class Dispatcher {
       })
       .on('error', vanish)
       .on('close', vanish);
-    this.board.tell(News.Ready, MANAGER);
+    this.board.tell(News.Ready, MANAGER, [process.pid]);
   }
 
   private obey(command: Uint32Array): void {
@@ -93,7 +93,7 @@ export class Dispatcher {
       case Order.Locate: {
         const thread = seat === MANAGER ? 0 : board.seats.indexOf(seat);
         const site = board.doings[thread] === Doing.Blocked ? this.sites[thread] : undefined;
-        board.tell(News.Stack, seat, [], Buffer.from(site ?? ''));
+        board.tell(News.Stack, MANAGER, [], Buffer.from(site ?? ''));
         break;
       }
       case Order.Renew:
@@ -104,7 +104,7 @@ export class Dispatcher {
           process.kill(process.pid, 'SIGKILL');
         this.fresh = true;
         board.expected.fill(0);
-        board.tell(News.Ready, MANAGER);
+        board.tell(News.Ready, MANAGER, [process.pid]);
         break;
       default:
         board.commands.set(command, seat * COMMAND_WORDS);

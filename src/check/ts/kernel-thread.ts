@@ -69,7 +69,7 @@ export class KernelThread implements Waiter {
     this.takeOverGlobals();
     const memtop = {
       ...api,
-      CCPU: boundedCPU((address, write) => this.giveUp(Mishap.FaultLoop, address, Number(write))),
+      CCPU: boundedCPU((access, entry) => this.giveUp(Mishap.FaultLoop, access, entry)),
       checkerHooks: {
         loaded: (MemMgr: MemMgr, mainProcess: EntryPoint): void => {
           this.module = { MemMgr, mainProcess };

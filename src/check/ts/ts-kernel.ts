@@ -12,7 +12,6 @@ import { type Place, stackOf } from '../faults.js';
 import { type CheckedKernel, CompileError } from '../kernel.js';
 import { Link } from '../link.js';
 import type { Program } from '../program.js';
-import { News, Order } from '../protocol.js';
 import type { Scratch } from '../scratch.js';
 
 const ENTRY = 'memtop-entry.mjs';
@@ -64,10 +63,7 @@ export class TsKernel implements CheckedKernel {
     const used = this.idle;
     this.idle = undefined;
     // What earlier programs left behind would upset the scales.
-    if (used && !steps.some(({ op }) => op === 'weigh')) {
-      used.send(Order.Renew);
-      if (await used.expect(News.Ready).catch(() => false)) return used.renewed();
-    }
+    if (!steps.some(({ op }) => op === 'weigh') && (await used?.renew())) return used as Link;
     await used?.close();
     const driver = createRequire(import.meta.url).resolve('#check-driver');
     return new Link(this.scratch, {
@@ -86,7 +82,9 @@ export class TsKernel implements CheckedKernel {
       file: displayPath(resolve(this.folder, path)),
       line: Number(line),
     }));
-    return stackOf(frames.filter(({ file }) => !file.endsWith(ENTRY)));
+    // What called the entry point has nothing to do with it.
+    const entry = frames.findIndex(({ file }) => file.endsWith(ENTRY));
+    return stackOf(entry < 0 ? frames : frames.slice(0, entry));
   }
 
   async sanitizerFinding(): Promise<undefined> {}

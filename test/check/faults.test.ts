@@ -1,0 +1,35 @@
+// Every planted fault is caught by the check that is named for it, under the right kind.
+
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { Scratch } from '../../src/check/scratch.ts';
+import * as cpp from './kernels/cpp-variants.ts';
+import * as ts from './kernels/ts-variants.ts';
+import { cppVariants, HAS_COMPILER, tsVariant, verdicts } from './support.ts';
+
+const scratch = new Scratch();
+afterAll(scratch.close);
+
+async function expectCaught(kernel, check, kind) {
+  const [verdict] = await verdicts(kernel, [check]);
+  expect(verdict).toMatchObject({ status: 'failed', kind });
+}
+
+describe.skipIf(!HAS_COMPILER)('in C++', () => {
+  const all = {};
+  beforeAll(async () => {
+    all.pick = await cppVariants(
+      scratch,
+      Object.values(cpp.FAULTS).map(([, , changes]) => changes),
+    );
+  }, 120_000);
+
+  test.for(Object.entries(cpp.FAULTS))('%s', ([, [check, kind, changes]]) =>
+    expectCaught(all.pick(changes), check, kind),
+  );
+});
+
+describe('in TypeScript', () => {
+  test.for(Object.entries(ts.FAULTS))('%s', async ([, [check, kind, changes]]) =>
+    expectCaught(await tsVariant(scratch, changes), check, kind),
+  );
+});

@@ -1,0 +1,57 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CHECKS } from '../../src/check/checks/all.ts';
+import { CppKernel } from '../../src/check/cpp/cpp-kernel.ts';
+import { Toolchain } from '../../src/check/cpp/toolchain.ts';
+import { examine } from '../../src/check/examine.ts';
+import { TsKernel } from '../../src/check/ts/ts-kernel.ts';
+import { verdictOf } from '../../src/check/verdict.ts';
+import { SEED } from '../support/effort.ts';
+import { variant } from './kernels/sources.ts';
+
+export const HAS_COMPILER = spawnSync('sh', ['-c', `${process.env.CXX || 'c++'} --version`]).status === 0;
+if (!HAS_COMPILER) {
+  if (process.env.MEMTOP_NEEDS_CXX) throw new Error('there is no C++ compiler, and MEMTOP_NEEDS_CXX is set');
+  console.warn('There is no C++ compiler, so the tests of C++ kernels are skipped.');
+}
+
+/** Compiles many variants as one file, which costs little more than one. Returns a function that picks one. */
+export async function cppVariants(scratch, variants) {
+  const [file, choice] = ['variants.cpp', 'choice'].map((name) => join(scratch.folder, name));
+  const spaces = variants.map(
+    (changes, index) => `namespace v${index} {\n#line 1\n${variant('cpp', changes)}}\n`,
+  );
+  writeFileSync(
+    file,
+    `#include <unistd.h>
+${spaces.join('')}
+void MemMgr(void *mem, uint32_t pages, void *argument, void (*init)(CCPU *, void *)) {
+  decltype(MemMgr) *all[] = {${variants.map((_, index) => `v${index}::MemMgr`)}};
+  FILE *choice = fopen(${JSON.stringify(choice)}, "r");
+  all[getc(choice)](mem, pages, argument, init);
+}`,
+  );
+  const kernel = await CppKernel.compile(file, scratch, await Toolchain.find(scratch));
+  return (changes) => {
+    writeFileSync(choice, Uint8Array.of(variants.indexOf(changes)));
+    return kernel;
+  };
+}
+
+export function saveVariant(scratch, language, changes) {
+  const file = join(mkdtempSync(join(scratch.folder, 'variant-')), `kernel.${language}`);
+  writeFileSync(file, variant(language, changes));
+  return file;
+}
+
+export function tsVariant(scratch, changes) {
+  return TsKernel.compile(saveVariant(scratch, 'ts', changes), scratch, () => {});
+}
+
+/** The verdicts of the checks with those names, or of all. */
+export async function verdicts(kernel, names = [], shrinks = false) {
+  const checks = CHECKS.filter(({ name }) => names.length === 0 || names.includes(name));
+  const results = await examine(kernel, checks, { seed: SEED, shrinks }, { begin() {}, end() {} });
+  return results.map((result) => verdictOf(result, 'kernel', SEED));
+}
