@@ -1,8 +1,9 @@
 // `memtop replay`: a recording in the monitor, or one moment of it as JSON or text.
 
-import { History } from '../history/history.js';
+import type { History } from '../history/history.js';
 import { HistoryError } from '../history/records.js';
 import { Scenes } from '../monitor/past/scene.js';
+import { follower } from '../recording/follower.js';
 import { Recording } from '../recording/reader.js';
 import { UsageError } from '../runtime/find-workload.js';
 import { onOutputError } from './exit.js';
@@ -71,25 +72,4 @@ function eventNamed(text: string | undefined, { last, peak }: History): number |
   const event = text.trim().toLowerCase() === 'peak' ? Math.max(1, Math.min(peak.event, last)) : Number(text);
   if (Number.isInteger(event) && event >= 1 && event <= last) return event;
   throw new UsageError(`--at takes peak, or an event from 1 to ${last}, but got "${text}"`);
-}
-
-/** Keeps up with the file, also when its writer runs the workload again. */
-function follower(first: Recording): () => History {
-  let recording: Recording | undefined = first;
-  const nothingYet = new History();
-  return () => {
-    if (recording?.isReplaced) {
-      recording.close();
-      recording = undefined;
-    }
-    try {
-      recording ??= new Recording(first.path);
-      recording.catchUp();
-    } catch (error) {
-      // For a moment between two runs the file is empty, or is half of each.
-      if (!(error instanceof HistoryError) || (recording && !recording.isReplaced)) throw error;
-      return nothingYet;
-    }
-    return recording.history;
-  };
 }

@@ -31,6 +31,16 @@ export interface OutputLine {
 
 export const MOST_LINES = 1000;
 export const LONGEST_LINE = 1000;
+const LONGEST_TEXT = 32 * LONGEST_LINE;
+
+/** Cuts each line that is too long to show, and then the whole. Cutting again changes nothing. */
+export function shorten(text: string): string {
+  if (text.length <= LONGEST_LINE) return text;
+  const cut = (part: string, most: number): string =>
+    part.length > most ? `${part.slice(0, most)}...` : part;
+  const lines = text.split('\n', LONGEST_LINE).map((line) => cut(line, LONGEST_LINE));
+  return cut(lines.join('\n'), LONGEST_TEXT);
+}
 
 /** Where a kernel under check went wrong, and the entry to blame if there is one. */
 export interface Failure {

@@ -16,6 +16,8 @@ import { type Body, Shelf } from './shelf.js';
 import { Timeline } from './timeline.js';
 
 const MIB = 1 << 20;
+/** A run reports a hundred crashes at most, and few problems of other kinds. */
+const MOST_PROBLEMS = 200;
 
 /** What may stay in memory. Blocks that a file holds take none. */
 export interface Budget {
@@ -90,7 +92,7 @@ export class History implements BlockSink {
         this.summaries.push(head.run);
         break;
       case 'problem':
-        this.problems.push(head);
+        if (this.problems.length < MOST_PROBLEMS) this.problems.push(head);
         break;
       case 'extra':
         if (!this.extras.get(head.key)?.push(head.value)) this.extras.set(head.key, [head.value]);

@@ -3,10 +3,10 @@
 import {
   type BlockSink,
   type EventsHead,
-  LONGEST_LINE,
   MOST_LINES,
   type Note,
   type OutputLine,
+  shorten,
 } from './blocks.js';
 import { Ending, EventKind } from './events.js';
 import { deflate, MOST_RECORDS, Packer } from './packing.js';
@@ -65,8 +65,8 @@ export class Recorder implements RecordSink {
   print(after: number, stderr: boolean, text: string): void {
     // Threads print in one order and may have counted in another.
     this.lastLineAfter = Math.max(this.lastLineAfter, after);
-    const cut = text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}...` : text;
-    if (this.lines.push({ after: this.lastLineAfter, stderr, text: cut }) === MOST_LINES) this.flushOutput();
+    if (this.lines.push({ after: this.lastLineAfter, stderr, text: shorten(text) }) === MOST_LINES)
+      this.flushOutput();
   }
 
   /** It follows all that has been recorded so far. */

@@ -32,7 +32,7 @@ const ENDED_KEPT = 63;
 const MOST_PROCESSES = 256;
 const MOST_TABLES = 100_000;
 const MOST_PID = 0x7fffffff;
-/** Applying a record takes about as long as storing so many entries. */
+/** Applying a record takes about as long as storing so many entries. Those that allocate take longer. */
 const RECORD_WORK = 64;
 
 function checked(value: number, most: number, what: string): number {
@@ -83,7 +83,7 @@ export class State implements RecordSink {
   }
 
   put(op: Op | EventKind, a: number, b: number, c: number, d: number, e: number): void {
-    this.work += RECORD_WORK;
+    this.work += op === Op.Boot || op === Op.Ended ? 16 * RECORD_WORK : RECORD_WORK;
     if (op < EVENT_KINDS) this.event(op as EventKind, a, e);
     else if (op === Op.Entries) this.fill(a, b, c, d, e);
     else this.change(op as Op, a, b, c, d, e);
@@ -132,6 +132,17 @@ export class State implements RecordSink {
     this.work += count;
   }
 
+  private clear(frame: number, bits: number): void {
+    const entries = this.table(frame);
+    let all = 0;
+    for (let at = 0; at < PAGE_DIR_ENTRIES; at++) all |= entries[at];
+    this.work += PAGE_DIR_ENTRIES;
+    // Most often a fork clears bits that the one before it has cleared already.
+    if (!(all & bits)) return;
+    const own = this.writable(frame);
+    for (let at = 0; at < PAGE_DIR_ENTRIES; at++) own[at] &= ~bits;
+  }
+
   private change(op: Op, a: number, b: number, c: number, d: number, e: number): void {
     const pages = (count: number): number => checked(count, MAX_PAGES, 'number of pages');
     switch (op) {
@@ -167,10 +178,7 @@ export class State implements RecordSink {
         break;
       }
       case Op.Clear:
-        // A fork clears bits that the one before it has cleared already.
-        if (this.table(a).some((entry) => entry & b))
-          this.setTable(a, { entries: this.table(a).map((entry) => entry & ~b), owner: this.owner });
-        this.work += PAGE_DIR_ENTRIES;
+        this.clear(a, b);
         break;
       case Op.Tally:
       case Op.Count: {
@@ -185,6 +193,7 @@ export class State implements RecordSink {
       }
       case Op.RollCall:
         this.unanswered = new Set(this.processes.keys());
+        this.work += RECORD_WORK * this.processes.size;
         break;
       default:
         throw damaged(`${op} is no operation`);

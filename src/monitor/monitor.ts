@@ -1,5 +1,6 @@
 // One session under the monitor: its present, its past, and the moves between the two.
 
+import { shorten } from '../history/blocks.js';
 import { History } from '../history/history.js';
 import type { Job } from '../runtime/supervisor/job.js';
 import { linesOf } from '../runtime/supervisor/lines.js';
@@ -82,7 +83,7 @@ export class Monitor {
       history: present.graphs,
       events: archive.events,
       output: archive.output(undefined, unfinished),
-      problems: [...session.problems],
+      problems: session.problems.map((problem) => ({ ...problem, message: shorten(problem.message) })),
       hints: [...session.hints.all],
       ...then,
     });
@@ -149,8 +150,11 @@ export class Monitor {
     const { steppedTo, history } = this;
     this.session.output.pump();
     this.session.chronicle?.flush();
+    // Events that were on their way when the run was paused may have pushed out the one on show.
+    const { playhead } = this.archive;
+    if (playhead.event !== undefined && playhead.event < history.first) playhead.goTo('start');
     if (steppedTo === undefined || history.last <= steppedTo) return;
-    this.archive.playhead.goTo(steppedTo);
+    playhead.goTo(steppedTo);
     this.steppedTo = undefined;
   }
 }

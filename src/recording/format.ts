@@ -7,7 +7,7 @@
 // Numbers are little-endian. The lengths have a checksum of their own, so that a file that was damaged
 // can be told from one that was cut short.
 
-import type { Head } from '../history/blocks.js';
+import { type Head, shorten } from '../history/blocks.js';
 
 export const MAGIC = Buffer.from('\x89memtop\n', 'latin1');
 export const VERSION = 1;
@@ -30,8 +30,13 @@ export function preamble(): Buffer {
   return bytes;
 }
 
+/** For JSON, both ways: no text in a head is longer than a screen could use. */
+export function shortenTexts(_key: string, value: unknown): unknown {
+  return typeof value === 'string' ? shorten(value) : value;
+}
+
 export function frameBlock(head: Head, body: Uint8Array): Buffer {
-  const text = Buffer.from(JSON.stringify(head));
+  const text = Buffer.from(JSON.stringify(head, shortenTexts));
   const bytes = Buffer.concat([Buffer.alloc(FRAME_BYTES), text, body]);
   bytes.writeUInt32LE(text.length, 0);
   bytes.writeUInt32LE(body.length, 4);

@@ -1,9 +1,10 @@
 // Checks a block's head, which comes from somebody else's file.
 
 import { MAX_PAGES } from '../hardware/paging.js';
-import { type Head, MOST_LINES } from '../history/blocks.js';
+import { type Head, LONGEST_LINE, MOST_LINES } from '../history/blocks.js';
 import { MOST_RECORDS } from '../history/packing.js';
 import { damaged } from '../history/records.js';
+import { shortenTexts } from './format.js';
 
 type Check = (value: unknown) => boolean;
 
@@ -73,7 +74,7 @@ const HEADS: Record<Head['type'], Check> = {
 export function parseHead(json: string): Head | undefined {
   let head: unknown;
   try {
-    head = JSON.parse(json);
+    head = JSON.parse(json, json.length > LONGEST_LINE ? shortenTexts : undefined);
   } catch {
     throw damaged("a block's head is no JSON");
   }

@@ -34,12 +34,14 @@ export class Recording {
     }
   }
 
-  /** True once the path holds another run's recording, or none. */
+  /** True once the path names another run's recording. While it names nothing, this one is still open. */
   get isReplaced(): boolean {
-    const [named, open] = [statSync(this.path, { throwIfNoEntry: false }), fstatSync(this.descriptor)];
-    return (
-      (named !== undefined && named.ino !== open.ino) || !this.read(0, PREAMBLE_BYTES).equals(this.preamble)
-    );
+    try {
+      if (statSync(this.path).ino !== fstatSync(this.descriptor).ino) return true;
+    } catch {
+      return false;
+    }
+    return !this.read(0, PREAMBLE_BYTES).equals(this.preamble);
   }
 
   /** Takes in the whole blocks that have been added to the file. */

@@ -1,46 +1,32 @@
 // Writes a history to a file as it grows. The writes block, and so in the end does the kernel.
 
-import {
-  closeSync,
-  constants,
-  fstatSync,
-  ftruncateSync,
-  openSync,
-  readSync,
-  statSync,
-  writeSync,
-} from 'node:fs';
-import { isatty } from 'node:tty';
+import { closeSync, fstatSync, writeSync } from 'node:fs';
 import type { BlockSink, Head } from '../history/blocks.js';
-import { UsageError } from '../runtime/find-workload.js';
 import { systemReason } from '../text/system-error.js';
-import { frameBlock, MAGIC, preamble } from './format.js';
+import { openRecording, replaceRecording } from './file.js';
+import { frameBlock, preamble } from './format.js';
+
+/** An earlier recording stays until this run has its first event, or has printed so much. */
+const MOST_WAITING_BYTES = 1 << 20;
 
 export class RecordingWriter implements BlockSink {
   private descriptor: number | undefined;
-  /** An earlier recording stays until this run has its first event, so a workload that does not load costs none. */
+  /** Held back while an earlier recording is there, so that a workload that does not load costs none. */
   private waiting: Buffer[] | undefined;
+  private bytes = 0;
 
   /** Throws a UsageError if the file cannot or must not be written. `onError` hears of a write that failed. */
   constructor(
     private readonly path: string,
     private readonly onError: (message: string) => void,
   ) {
-    const descriptor = openRecording(path);
-    this.descriptor = descriptor;
-    if (fstatSync(descriptor).size > 0) this.waiting = [];
-    this.write(preamble());
+    this.descriptor = openRecording(path);
+    if (fstatSync(this.descriptor).size > 0) this.waiting = [];
+    this.put(preamble(), false);
   }
 
   add(head: Head, body: Uint8Array): void {
-    const { waiting, descriptor } = this;
-    if (descriptor === undefined) return;
-    if (waiting && head.type === 'events') {
-      this.waiting = undefined;
-      this.attempt(() => ftruncateSync(descriptor, 0));
-      this.write(Buffer.concat(waiting));
-    }
-    this.write(frameBlock(head, body));
+    this.put(frameBlock(head, body), head.type === 'events');
   }
 
   close(): void {
@@ -50,14 +36,22 @@ export class RecordingWriter implements BlockSink {
     if (descriptor !== undefined) this.attempt(() => closeSync(descriptor));
   }
 
-  private write(bytes: Buffer): void {
-    const { waiting, descriptor } = this;
-    if (waiting) waiting.push(bytes);
-    else if (descriptor !== undefined) {
-      this.attempt(() => {
-        for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);
-      });
-    }
+  private put(block: Buffer, hasEvents: boolean): void {
+    const { descriptor, waiting } = this;
+    if (descriptor === undefined) return;
+    this.attempt(() => {
+      if (!waiting) {
+        const now = fstatSync(descriptor);
+        if (now.isFile() && (now.nlink === 0 || now.size !== this.bytes))
+          throw new Error('another program has removed the file, or is writing to it');
+        writeAll(descriptor, block);
+      } else if (waiting.push(block) && (hasEvents || this.bytes > MOST_WAITING_BYTES)) {
+        this.waiting = undefined;
+        this.descriptor = replaceRecording(this.path, descriptor);
+        writeAll(this.descriptor, Buffer.concat(waiting));
+      }
+      this.bytes += block.length;
+    });
   }
 
   private attempt(action: () => void): void {
@@ -70,21 +64,6 @@ export class RecordingWriter implements BlockSink {
   }
 }
 
-function openRecording(path: string): number {
-  const refusal = (reason: string): UsageError => new UsageError(`cannot record to ${path}: ${reason}`);
-  let descriptor: number;
-  try {
-    const found = statSync(path, { throwIfNoEntry: false });
-    if (found && !found.isFile() && !found.isCharacterDevice())
-      throw refusal(found.isDirectory() ? 'it is a folder' : 'it is no ordinary file');
-    descriptor = openSync(path, constants.O_RDWR | constants.O_CREAT | constants.O_APPEND);
-  } catch (error) {
-    throw error instanceof UsageError ? error : refusal(systemReason(error));
-  }
-  const start = Buffer.alloc(Math.min(fstatSync(descriptor).size, MAGIC.length));
-  if (start.length > 0) readSync(descriptor, start, 0, start.length, 0);
-  const terminal = isatty(descriptor);
-  if (!terminal && start.equals(MAGIC.subarray(0, start.length))) return descriptor;
-  closeSync(descriptor);
-  throw refusal(terminal ? 'it is a terminal' : 'it exists and is no recording, so it is left as it is');
+function writeAll(descriptor: number, bytes: Buffer): void {
+  for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);
 }

@@ -193,6 +193,20 @@ test.each([
   expect(lookAt(scratch(), fileOf(...blocks()))).toContain(reason);
 });
 
+test('texts of absurd length are cut, when written and when read', () => {
+  const head = Buffer.from(JSON.stringify({ type: 'start', title: 'é'.repeat(1e6) }));
+  const frame = Buffer.alloc(16);
+  frame.writeUInt32LE(head.length, 0);
+  frame.writeUInt32LE(checksum(head), 8);
+  frame.writeUInt32LE(checksum(frame.subarray(0, 12)), 12);
+  const problem = frameBlock(
+    { type: 'problem', event: 1, kind: 'crash', message: 'x\n'.repeat(1e7) },
+    NO_BODY,
+  );
+  const { start, problems } = lookAt(scratch(), fileOf(frame, head, problem));
+  expect([start.title.length, problems[0].message.length]).toEqual([1003, 1999]);
+});
+
 test('its text stays text', async () => {
   const path = scratch();
   const trap = '\x1b]0;title\x07\x9b2J';

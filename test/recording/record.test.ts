@@ -1,7 +1,9 @@
-import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { follower } from '../../src/recording/follower.ts';
 import { Recording } from '../../src/recording/reader.ts';
+import { RecordingWriter } from '../../src/recording/writer.ts';
 import { folderWith, workloadFile } from '../support/files.ts';
 import { CLI, cli, runFile, start } from '../support/run.ts';
 import { TerminalSession } from '../support/terminal.js';
@@ -119,6 +121,34 @@ test('only a recording is overwritten, and only by a run that starts', async () 
   expect(statSync(record).size).toBe(statSync(SAMPLE).size);
   await runFile(file, { record });
   expect(new Recording(record).history.last).toBe(9);
+});
+
+test('a second run takes the file over whole, with its rights, and the first says so', async () => {
+  const { file, record } = beside(FORKS);
+  const errors = [];
+  const first = new RecordingWriter(record, (message) => errors.push(message));
+  first.add({ type: 'start', title: 'first' }, new Uint8Array());
+  chmodSync(record, 0o640);
+  const reading = new Recording(record);
+  await runFile(file, { record });
+  first.add({ type: 'start', title: 'again' }, new Uint8Array());
+  expect(errors).toEqual([expect.stringContaining('another program has removed the file')]);
+  expect([reading.isReplaced, statSync(record).mode & 0o777]).toEqual([true, 0o640]);
+  expect(new Recording(record).history).toMatchObject({
+    last: 9,
+    start: { title: expect.stringContaining('w.ts') },
+  });
+});
+
+test('a follower waits while the file is empty or gone, and refuses what then comes if it is no recording', () => {
+  const path = join(folderWith({ file: readFileSync(SAMPLE) }), 'file');
+  const follow = follower(new Recording(path));
+  rmSync(path);
+  expect(follow().last).toBe(8000);
+  writeFileSync(path, '');
+  expect(follow().last).toBe(0);
+  writeFileSync(path, 'this is something else');
+  expect(follow).toThrow('it is no recording');
 });
 
 test('what cannot be replayed gives status 2 and the reason', async () => {

@@ -120,7 +120,7 @@ test("a page's story is read once for a key, and leads to its moments", async ()
   const story = vi.fn(() => ({ lines, cut: true }));
   const { press, given } = await open(pastOf(), SIZE, { inspect, story });
   expect(await press('e', KEY.enter)).toMatch(
-    /Story of page 1.*its start is gone.*\n.*2 news 2.*\n.*50>news 50/,
+    /Story of page 1.*it began earlier.*\n.*2 news 2.*\n.*50>news 50/,
   );
   await press(KEY.down, KEY.enter, KEY.left);
   expect(given).toEqual([['goTo', 90]]);

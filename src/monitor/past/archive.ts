@@ -1,5 +1,6 @@
 // A history as the screen sees it: the logs, the timeline, and every pane at one moment.
 
+import { shorten } from '../../history/blocks.js';
 import { EventKind } from '../../history/events.js';
 import type { History } from '../../history/history.js';
 import { describeEvent } from '../event-text.js';
@@ -12,7 +13,7 @@ import { Scenes } from './scene.js';
 import { readStory } from './story.js';
 
 export function outputLine({ stderr, text }: { stderr: boolean; text: string }): LogLine {
-  return { text, tone: stderr ? 'bad' : 'plain' };
+  return { text: shorten(text), tone: stderr ? 'bad' : 'plain' };
 }
 
 export class Archive {

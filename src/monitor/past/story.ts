@@ -12,12 +12,14 @@ import { placeOf, tableEntry } from '../tables.js';
 import { pageOf } from './scene.js';
 import { entriesOf } from './tables.js';
 
-/** How many events are read on each side of the moment, which keeps the answer prompt. */
-const REACH = 500_000;
+/** To keep the answer prompt: how many events are read on each side of the moment, and how many looked into. */
+const REACH = { events: 500_000, concerning: 5000 };
 const MOST_LINES = 300;
 
 /** Where each living process has the page, as `placeOf` says it. */
 type Places = ReadonlyMap<number, number>;
+/** How many processes have the page in a place, before an event and after it. */
+type Holders = readonly [before: ReadonlyMap<number, number>, now: ReadonlyMap<number, number>];
 
 /** A child goes on from the chapters of its parent, so each names the one before it. */
 interface Chapter {
@@ -46,8 +48,8 @@ function lastChapter(
   pid: number,
   page: number,
 ): { chapter: Chapter['previous']; until?: number } {
-  const last = Math.min(history.last, near + REACH);
-  const first = Math.max(history.first, near - REACH);
+  const last = reach(history, near, history.last, page);
+  const first = reach(history, near, history.first, page);
   const reader = Reader.before(history, first);
   let chapters = new Map<number, Chapter['previous']>();
   let places: Places = new Map();
@@ -65,18 +67,31 @@ function lastChapter(
     if (!concerns(happened, page)) continue;
 
     const [before, now, earlier] = [places, placesIn(state, page), chapters];
+    const holders = [holdersIn(before), holdersIn(now)] as const;
     chapters = new Map();
     for (const one of new Set([pid, ...now.keys()])) {
       // A child that has just been forked with the page has had it all along, as its parent.
       const forebear = before.has(one) || !now.get(one) ? one : (state.processes.get(one)?.parent ?? one);
       const isOwnFault = happened.pid === one && IN_PLACE.has(happened.kind);
-      const outcome = isOwnFault ? '' : outcomeOf(forebear, one, before, now, happened);
+      const outcome = isOwnFault
+        ? ''
+        : outcomeOf(before.get(forebear) ?? 0, now.get(one) ?? 0, holders, happened);
       const previous = earlier.get(forebear);
       chapters.set(one, outcome === undefined ? previous : { event, outcome, previous });
     }
     places = now;
   }
   return { chapter: chapters.get(pid), until: last < history.last && places.has(pid) ? last : undefined };
+}
+
+/** The event nearest to `end` that is within reach. */
+function reach(history: History, near: number, end: number, page: number): number {
+  let event = near;
+  for (let seen = 0; event !== end && seen < REACH.concerning && Math.abs(event - near) < REACH.events; ) {
+    event += Math.sign(end - near);
+    if (concerns(history.event(event), page)) seen++;
+  }
+  return event;
 }
 
 /** Faults that leave the page where it is. */
@@ -99,22 +114,19 @@ function placesIn(state: State, page: number): Places {
   );
 }
 
-/** Undefined if the event did nothing to the page that `forebear` had and `pid` has. */
-function outcomeOf(
-  forebear: number,
-  pid: number,
-  before: Places,
-  now: Places,
-  event: KernelEvent,
-): string | undefined {
-  const [from, to] = [before.get(forebear) ?? 0, now.get(pid) ?? 0];
-  const holders = (places: Places, place: number): number =>
-    [...places.values()].filter((one) => one === place).length;
+function holdersIn(places: Places): Holders[0] {
+  const holders = new Map<number, number>();
+  for (const place of places.values()) holders.set(place, (holders.get(place) ?? 0) + 1);
+  return holders;
+}
+
+/** Undefined if the event did nothing to a page that was at `from` and is at `to`. */
+function outcomeOf(from: number, to: number, [before, now]: Holders, event: KernelEvent): string | undefined {
   if (from === 0) return to === 0 ? undefined : to & BIT_PRESENT ? `mapped to ${name(to)}` : 'promised';
-  if (to === 0) return holders(now, from) > 0 ? `left ${name(from)} to others` : `freed ${name(from)}`;
+  if (to === 0) return now.has(from) ? `left ${name(from)} to others` : `freed ${name(from)}`;
   if (from !== to) return event.kind === EventKind.Step ? `moved from ${name(from)} to ${name(to)}` : '';
-  const count = holders(now, to);
-  if (count === holders(before, from)) return undefined;
+  const count = now.get(to);
+  if (count === before.get(from)) return undefined;
   return count === 1 ? 'private again' : `shared by ${count}`;
 }
 

@@ -1,6 +1,7 @@
 import { type ReactElement, useContext } from 'react';
 import type { FrameCounts, FrameUse, System } from '../../monitor/snapshot.js';
 import { compact } from '../../text/numbers.js';
+import { visible } from '../../text/visible.js';
 import { bar } from '../draw/bar.js';
 import { alignRight, type Line, type Span } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
@@ -22,8 +23,7 @@ function usesIn({ foreign }: FrameCounts): { use: FrameUse; shownAs: FrameUse | 
 }
 
 function swapLine({ used, pages, policy }: NonNullable<System['swap']>, width: number, glyphs: Glyphs): Line {
-  if (used === undefined) return [['swap '], [glyphs.unknown, 'unknown'], [`/${pages} ${policy}`]];
-  const label = ` ${used}/${pages} ${policy}`;
+  const label = ` ${used}/${pages} ${visible(policy, true)}`;
   const parts = [
     ['swapped', used],
     ['free', pages - used],

@@ -29,7 +29,7 @@ export function StoryPane({ size, scene, page }: { size: Size; scene: Scene; pag
       size={size}
       title={`Story of page ${page}`}
       focused={focus === 'story'}
-      note={cut ? [['its start is gone', 'warning']] : []}
+      note={cut ? [['it began earlier', 'warning']] : []}
       footnote={footnote ? [[footnote]] : []}
       lines={lines.length > 0 ? eventListLines(list, inside(size), theme) : [[[nothing, 'quiet']]]}
     />

@@ -61,9 +61,7 @@ export function problemLog(problems: readonly Problem[]): Log {
   const lines = problems
     .toReversed()
     .flatMap(({ message }) =>
-      message
-        .split('\n')
-        .map((text, index) => ({ text: text.slice(0, 1000), tone: index === 0 ? 'bad' : 'plain' }) as const),
+      message.split('\n').map((text, index) => ({ text, tone: index === 0 ? 'bad' : 'plain' }) as const),
     );
   return logOf(lines);
 }
