@@ -5,8 +5,8 @@
 // to its getter and setter, `^` to the prototype. It leads through things as they were before the workload
 // changed any. Names are given only as they are needed, so a thread that starts does next to nothing here.
 
-import { GLOBAL, memberName, type Reach } from '../loader/program.js';
-import { INTRINSICS, intrinsics } from './intrinsics.js';
+import { GLOBAL, INTRINSICS, memberName, type Reach } from '../loader/program.js';
+import { intrinsics } from './intrinsics.js';
 import { Patches, type Property } from './patches.js';
 
 /** Reading these has effects, or they belong to one process and not to its children. */
@@ -24,6 +24,13 @@ function keyText(key: PropertyKey): string {
 
 function rootOf(name: string): string {
   return name.split('\n', 1)[0];
+}
+
+export function displayName(name: string): string {
+  return name
+    .replaceAll('\n=', '')
+    .replaceAll('\n', ' ')
+    .replace(/^globalThis\./, '');
 }
 
 export class Builtins {
@@ -47,7 +54,9 @@ export class Builtins {
   start(): void {
     for (const name of ['Object', 'Array', 'Function'])
       this.valueOf(memberName(memberName(GLOBAL, name), 'prototype'));
-    if (this.reach.everything) this.valueOf(INTRINSICS);
+    const { everything, written, escaped } = this.reach;
+    if (everything || [...written, ...escaped].some((name) => rootOf(name) === INTRINSICS))
+      this.valueOf(INTRINSICS);
   }
 
   valueOf(name: string): unknown {
@@ -68,10 +77,26 @@ export class Builtins {
     if (this.words.has(title)) this.valueOf(memberName(memberName(GLOBAL, title), 'prototype'));
     if (!this.names.has(value)) this.valueOf(INTRINSICS);
     for (const root of this.roots) if (!this.names.has(value)) this.explore(root, true, this.searched);
+    if (typeof value === 'function' && !this.names.has(value)) this.exploreExports();
     return this.names.get(value);
   }
 
+  /** Code that copies a module gets at exports that it has no word for. Some are loaded only now. */
+  private exploreExports(): void {
+    for (const root of this.roots.filter((root) => root !== GLOBAL)) {
+      for (const key of Object.keys(this.valueOf(root) as object))
+        this.explore(memberName(root, key), true, this.searched);
+    }
+  }
+
+  /** Every built-in function and prototype, and every other built-in object that the workload may hold. */
+  all(): Iterable<unknown> {
+    this.search({});
+    return this.names.keys();
+  }
+
   symbolName(symbol: symbol): string | undefined {
+    if (Symbol.keyFor(symbol) !== undefined) return undefined;
     const [, wellKnown] = /^Symbol\.(\w+)$/.exec(symbol.description ?? '') ?? [];
     if (wellKnown) this.valueOf(memberName(memberName(GLOBAL, 'Symbol'), wellKnown));
     return this.names.get(symbol);

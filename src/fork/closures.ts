@@ -33,6 +33,10 @@ export interface Source extends Instrumented {
   readonly text?: string;
 }
 
+interface Compiled extends Source {
+  readonly make: (hooks: unknown) => AnyFunction;
+}
+
 export interface ClassParts {
   readonly keys: readonly PropertyKey[];
   readonly fields: Privates | undefined;
@@ -86,8 +90,33 @@ class Stamp extends Returns {
   }
 }
 
+/** A stamp for bound functions alone, which keeps `bind` quick. */
+export class Binding extends Returns {
+  readonly #target: AnyFunction;
+  readonly #self: unknown;
+  readonly #args: unknown[];
+
+  constructor(bound: AnyFunction, target: AnyFunction, self: unknown, args: unknown[]) {
+    super(bound);
+    this.#target = target;
+    this.#self = self;
+    this.#args = args;
+  }
+
+  static read(value: object): Origin | undefined {
+    return #target in value
+      ? { kind: 'bound', target: value.#target, self: value.#self, args: value.#args }
+      : undefined;
+  }
+}
+
+/** Each class and prototype has a shape of its own, and to add a field to that is slow. */
+const classes = new WeakMap<object, Origin>();
+
 /** What is known so far. For a function, see `Closures.originOf`. */
-export const stampOf = Stamp.read;
+export function stampOf(value: object): Origin | undefined {
+  return Stamp.read(value) ?? Binding.read(value) ?? classes.get(value);
+}
 
 export function stamp<T extends object>(value: T, origin: Origin): T {
   return new Stamp(value, origin) as object as T;
@@ -124,7 +153,7 @@ export class Closures {
   private readonly sources: Source[];
   private readonly units: Unit[] = [];
   private readonly factories: Factory[] = [];
-  private readonly compiled = new Map<string, [Source, (hooks: unknown) => AnyFunction]>();
+  private readonly compiled = new Map<string, Compiled>();
   private readonly computedKeys: PropertyKey[] = [];
   private revealed: Accessor | undefined;
 
@@ -147,15 +176,18 @@ export class Closures {
   private parse(id: number): Unit {
     const { units, first, text } = this.sourceOf(id);
     const unit: Unit = JSON.parse(units[id - first]);
-    // Only the program has places in the user's files.
-    this.units[id] =
-      text === undefined ? unit : { ...unit, factory: unit.factory && { ...unit.factory, anchors: [] } };
-    return this.units[id];
+    if (text !== undefined) {
+      // Only the program has places in the user's files.
+      const factory = unit.factory && { ...unit.factory, anchors: [] };
+      Object.assign(unit, { factory, foreign: { text, index: id - first } });
+    }
+    this.units[id] = unit;
+    return unit;
   }
 
   /** Undefined for a function that is not the workload's. */
   originOf(fn: AnyFunction): Origin | undefined {
-    const known = Stamp.read(fn);
+    const known = stampOf(fn);
     if (known) return known;
     const id = unitNumberOf(apply(nativeToString, fn, NONE));
     if (id < 0) return undefined;
@@ -208,8 +240,8 @@ export class Closures {
       ownKeys: ownKeys(of),
       prototypeKeys: ownKeys(of.prototype),
     };
-    new Stamp(of, { kind: 'unit', id, accessor, parts });
-    new Stamp(of.prototype, { kind: 'prototype', of });
+    classes.set(of, { kind: 'unit', id, accessor, parts });
+    classes.set(of.prototype, { kind: 'prototype', of });
     stampMembers(of, true, parts.ownKeys);
     stampMembers(of, false, parts.prototypeKeys);
     if (renamed && typeof getOwnPropertyDescriptor(of, 'name')?.value === 'string') rename(name, of);
@@ -219,7 +251,7 @@ export class Closures {
   rebuild(id: number, self: unknown, host: unknown, keys: readonly PropertyKey[]): ReturnType<Factory> {
     const script = this.unit(id).factory as NonNullable<Unit['factory']>;
     if (host) {
-      const { parts } = Stamp.read(host) as UnitOrigin;
+      const { parts } = stampOf(host) as UnitOrigin;
       return (this.stacks.evaluate(script, parts?.inside) as Factory).call(self, this.hooks, keys);
     }
     this.factories[id] ??= this.stacks.evaluate(script) as Factory;
@@ -231,7 +263,7 @@ export class Closures {
    * base class cannot do that, and makes an object of its own.
    */
   revive(of: AnyFunction, object: object): object {
-    const args = argumentsFor(this.unit((Stamp.read(of) as UnitOrigin).id));
+    const args = argumentsFor(this.unit((stampOf(of) as UnitOrigin).id));
     this.hooks.reviving = object;
     try {
       return construct(of, args);
@@ -241,20 +273,18 @@ export class Closures {
   }
 
   /** Instruments the text of a function that `new Function` has made. */
-  sourceFor(text: string): [Source, make: (hooks: unknown) => AnyFunction] {
-    let entry = this.compiled.get(text);
-    if (entry) return entry;
+  sourceFor(text: string): Compiled {
+    const known = this.compiled.get(text);
+    if (known) return known;
     const { instrumentFunction } = createRequire(import.meta.url)('#instrument') as typeof instrumenter;
     const last = this.sources[this.sources.length - 1];
     const first = last.first + last.units.length;
-    const source = { ...instrumentFunction(text, first), first, text };
+    const instrumented = instrumentFunction(text, first);
+    const make = this.stacks.evaluate({ ...instrumented.main, anchors: [] }) as Compiled['make'];
+    const source = { ...instrumented, first, text, make };
     this.sources.push(source);
-    entry = [
-      source,
-      this.stacks.evaluate({ ...source.main, anchors: [] }) as (hooks: unknown) => AnyFunction,
-    ];
-    this.compiled.set(text, entry);
-    return entry;
+    this.compiled.set(text, source);
+    return source;
   }
 }
 

@@ -4,7 +4,7 @@ import { memberName } from '../loader/program.js';
 import { SyncObject } from '../sync/blocking.js';
 import type { Builtins } from './builtins.js';
 import { type Accessor, type AnyFunction, type Closures, rename, type Signals } from './closures.js';
-import { createModule, namespaceOf, Root } from './module-scope.js';
+import { createModule, namespaceOf, pick, Root } from './module-scope.js';
 
 /** What the thread's host tells of the running process. */
 export interface Fate {
@@ -12,13 +12,18 @@ export interface Fate {
   readonly doom: unknown;
 }
 
+/** It is registered, so that it is the same after a fork. */
+const UNSET = Symbol.for('memtop.unset');
+
 export class Hooks implements Signals {
   probing = false;
   reviving: object | null = null;
   /** What a rebuilt class extends until it gets its own base class. */
   readonly Base: unknown;
+  readonly unset = UNSET;
   readonly name = rename;
   readonly toModule = namespaceOf;
+  readonly pick = pick;
   closures!: Closures;
 
   constructor(
@@ -47,6 +52,11 @@ export class Hooks implements Signals {
   /** An object that has the private methods of a rebuilt class. */
   specimen(of: AnyFunction): object {
     return this.closures.revive(of, {});
+  }
+
+  ready(value: unknown, name: string): unknown {
+    if (value === UNSET) throw new ReferenceError(`Cannot access '${name}' before initialization`);
+    return value;
   }
 
   same(value: unknown): unknown {

@@ -4,9 +4,7 @@ import { EventEmitter } from 'node:events';
 import { KernelCPU } from '../kernel/cpu.js';
 import { SwappingCPU } from '../kernel/swap/swapping-cpu.js';
 
-export const INTRINSICS = '(intrinsics)';
-
-export function intrinsics(): unknown[] {
+export function intrinsics(): object {
   const iterators = [
     [].values(),
     new Map().values(),
@@ -19,7 +17,7 @@ export function intrinsics(): unknown[] {
     // biome-ignore lint/complexity/noArguments: it is the object itself that is wanted
     return arguments;
   })();
-  return [
+  const nameless = [
     ...[...iterators, ...functions].map(Object.getPrototypeOf),
     Object.getOwnPropertyDescriptor(strictArguments, 'callee')?.get,
     KernelCPU,
@@ -27,4 +25,5 @@ export function intrinsics(): unknown[] {
     EventEmitter,
     ...Object.getOwnPropertySymbols(new EventEmitter()),
   ];
+  return { ...nameless, cpu: KernelCPU.prototype };
 }

@@ -2,13 +2,12 @@
 
 import { types } from 'node:util';
 import { CCPU } from '../hardware/ccpu.js';
-import { GLOBAL, memberName } from '../loader/program.js';
+import { GLOBAL, INTRINSICS, memberName } from '../loader/program.js';
 import { Barrier } from '../sync/barrier.js';
 import { Condition } from '../sync/condition.js';
 import { Mutex } from '../sync/mutex.js';
 import { Semaphore } from '../sync/semaphore.js';
 import { type AnyFunction, stampOf } from './closures.js';
-import { INTRINSICS } from './intrinsics.js';
 import type { Knowledge } from './parcel.js';
 
 export const SYNC_PROTOTYPES: readonly object[] = [Mutex, Condition, Semaphore, Barrier].map(

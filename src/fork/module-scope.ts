@@ -66,13 +66,16 @@ export function createModule(filename: string, isMain: boolean, require: unknown
   return Object.defineProperty(module, 'require', { value: require, writable: true, configurable: true });
 }
 
-/** What `import` gives of a CommonJS module: its exports as they are now, and itself as the default. */
-export function namespaceOf(exports: unknown): object {
+/**
+ * What `import` gives of a CommonJS module: its exports as they are now, and itself as the default.
+ * Outside node's own modules, one that was compiled from a module has its own default, as in TypeScript.
+ */
+export function namespaceOf(exports: unknown, asNodeWould?: unknown): object {
   const namespace = Object.create(null);
   const properties: PropertyDescriptorMap = isObject(exports)
     ? Object.getOwnPropertyDescriptors(exports)
     : {};
-  properties.default = { value: exports, enumerable: true };
+  if (asNodeWould || !properties.__esModule) properties.default = { value: exports, enumerable: true };
   for (const key of Object.keys(properties).sort()) {
     const { get, value, enumerable } = properties[key];
     const property = get ? { get: bind(get as AnyFunction, exports, []) } : { value, writable: true };
@@ -82,4 +85,14 @@ export function namespaceOf(exports: unknown): object {
   if (typeof exports === 'object' && exports && Object.getPrototypeOf(exports) !== Object.prototype)
     Object.setPrototypeOf(namespace, Object.getPrototypeOf(exports));
   return Object.defineProperty(namespace, Symbol.toStringTag, { value: 'Module' });
+}
+
+/** A namespace with only these of its names. */
+export function pick(namespace: object, names: readonly string[]): object {
+  const part = Object.create(Object.getPrototypeOf(namespace));
+  for (const name of names) {
+    const property = Object.getOwnPropertyDescriptor(namespace, name);
+    if (property) Object.defineProperty(part, name, property);
+  }
+  return part;
 }

@@ -1,9 +1,9 @@
-// A parcel is a graph of values, flattened into one array of primitives and buffers. Unlike a plain
+// A parcel is a graph of values, flattened into one array that postMessage can carry. Unlike a plain
 // structured clone it keeps functions, prototypes and property attributes.
 //
 // It is a list of instructions, each an `Op` and its operands. The first ones each make a node: an empty
 // object, a function, a symbol. The rest fill the nodes in, so cycles do no harm. An operand that is a
-// value is either a primitive, or null and then the number of a node. Node 0 is null itself.
+// value stands for itself, or is null and then the number of a node. Node 0 is null itself.
 
 import type { Builtins } from './builtins.js';
 import type { Closures } from './closures.js';
@@ -14,8 +14,8 @@ export type Parcel = unknown[];
 export enum Op {
   /** name */
   Builtin,
-  /** A buffer, which postMessage shares or copies: the buffer itself. */
-  Buffer,
+  /** What postMessage shares or copies, such as a buffer: the thing itself. */
+  AsItIs,
   /** description, whether it is registered */
   Symbol,
   /** The container of a variable that several functions share and assign to. */
@@ -36,6 +36,8 @@ export enum Op {
   Sync,
   Object,
   Array,
+  /** list of keys, for records */
+  Keys,
   /** the name of a built-in class, its options as JSON if it takes any, list of its other arguments */
   Construct,
   /** the name of a built-in function, list of arguments */
@@ -51,8 +53,12 @@ export enum Op {
   Captures,
   /** class, whether static, list of values for its private fields */
   Fields,
+  /** the node of its keys, and then a value for each */
+  Record,
   /** list of elements */
   Elements,
+  /** Elements that are all numbers: an ArrayBuffer of doubles. */
+  Numbers,
   /** list of keys and values in turn, for a Map */
   Entries,
   /** list of values, for a Set */

@@ -68,10 +68,6 @@ export class Patches {
     this.byObject.set(object, watch);
   }
 
-  get objects(): Iterable<object> {
-    return this.byObject.keys();
-  }
-
   /** An own property as it was before the workload ran. */
   original(object: object, key: PropertyKey): Property | undefined {
     const watch = this.byObject.get(object);
@@ -144,6 +140,11 @@ function changesOf({ object, keys, properties, isBare }: Watch): Change[] {
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index];
     const before = properties[index];
+    // Nothing can change these, and `caller` and `arguments` are slow to read.
+    if (!before.configurable && before.writable === false) {
+      kept++;
+      continue;
+    }
     let now: Property | undefined = getOwnPropertyDescriptor(object, key);
     if (now) kept++;
     if (now && hasOwn(before, 'stored') && now.get === before.get)

@@ -1,20 +1,15 @@
-// Which properties of an object have to be sent, since the child's copy would not have them anyway.
+// Packs what every object has: properties, a prototype, and being open or closed to change. What the
+// child's copy is born with is left out.
 
-import { inspect, types } from 'node:util';
+import { types } from 'node:util';
 import { isObject } from './builtins.js';
-import {
-  type AnyFunction,
-  type ClassParts,
-  nativeToString,
-  PARTS,
-  stampOf,
-  unitNumberOf,
-} from './closures.js';
+import { type AnyFunction, nativeToString, PARTS, stampOf, unitNumberOf } from './closures.js';
 import { ownerOfPrototype } from './kinds.js';
-import type { Knowledge } from './parcel.js';
+import { Attribute, type Knowledge, Op } from './parcel.js';
+import type { Visit, Writer } from './writer.js';
 
 const { getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys } = Reflect;
-const FUNCTION_KEYS: readonly PropertyKey[] = ['length', 'name'];
+export const FUNCTION_KEYS: readonly PropertyKey[] = ['length', 'name'];
 export const FUNCTION_PROTOTYPES: readonly unknown[] = [
   () => {},
   async () => {},
@@ -22,21 +17,88 @@ export const FUNCTION_PROTOTYPES: readonly unknown[] = [
   async function* () {},
 ].map(getPrototypeOf);
 
-/** Listing the keys makes a string of each index. Up to these lengths that is the quicker way. */
-const SHORT_ARRAY = 256;
-const SHORT_VIEW = 32;
-
-export function bornKeysOf(parts: ClassParts | undefined): readonly PropertyKey[] {
-  return parts?.ownKeys ?? FUNCTION_KEYS;
-}
-
 export function startsWith(keys: readonly PropertyKey[], start: readonly PropertyKey[]): boolean {
   for (let index = 0; index < start.length; index++) if (keys[index] !== start[index]) return false;
   return true;
 }
 
+/** `born` are the keys that the child's copy starts with, if they are known. */
+export function packProperties(
+  writer: Writer,
+  visit: Visit,
+  keys: readonly PropertyKey[],
+  born: readonly PropertyKey[] | undefined,
+): void {
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    const property = getOwnPropertyDescriptor(visit.value, key) as PropertyDescriptor;
+    if (!isAsBorn(writer.knowledge, visit.value, key, property, writer.implied))
+      packProperty(writer, visit, key, property);
+  }
+  if (!born || !startsWith(keys, born)) arrange(writer, visit, keys);
+}
+
+export function arrange(writer: Writer, visit: Visit, keys: readonly PropertyKey[]): void {
+  writer.contents.push(Op.Arrange, visit.node);
+  writer.putList(keys, visit);
+}
+
+export function packProperty(
+  writer: Writer,
+  visit: Visit,
+  key: PropertyKey,
+  found: PropertyDescriptor,
+): void {
+  // From Node.js 21 on, an error's stack is kept inside it.
+  const isNativeStack = key === 'stack' && found.get && !writer.knowledge.closures.originOf(found.get);
+  const property = isNativeStack
+    ? { value: found.get?.call(visit.value), writable: true, configurable: true }
+    : found;
+  const isAccessor = !Object.hasOwn(property, 'value');
+  writer.contents.push(Op.Define, visit.node);
+  writer.put(key, visit);
+  writer.contents.push(
+    (isAccessor ? Attribute.Accessor : 0) |
+      (property.writable ? Attribute.Writable : 0) |
+      (property.enumerable ? Attribute.Enumerable : 0) |
+      (property.configurable ? Attribute.Configurable : 0),
+  );
+  writer.put(isAccessor ? property.get : property.value, visit, key);
+  if (isAccessor) writer.put(property.set, visit, key);
+}
+
+/** `born` is the prototype that the child's copy starts with, if that is known. */
+export function finish(writer: Writer, visit: Visit, born: object | null | undefined): void {
+  const { value, node } = visit;
+  const prototype = getPrototypeOf(value);
+  if (prototype !== born) {
+    writer.contents.push(Op.Inherit, node);
+    const step = typeof value === 'function' ? '(its base class)' : '(its class)';
+    writer.put(
+      types.isNativeError(value) ? nearestPortable(writer.knowledge, prototype) : prototype,
+      visit,
+      step,
+    );
+  }
+  if (isExtensible(value)) return;
+  const closer = ArrayBuffer.isView(value)
+    ? 0
+    : Number(Object.isSealed(value)) + Number(Object.isFrozen(value));
+  writer.ending.push(Op.Close, node, closer);
+}
+
+/** Node has error classes that no module exports. Such an error arrives as the class above. */
+function nearestPortable(knowledge: Knowledge, prototype: object | null): object | null {
+  if (!prototype || types.isProxy(prototype)) return prototype;
+  const owner = getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  if (typeof owner !== 'function' || knowledge.closures.originOf(owner)) return prototype;
+  return knowledge.builtins.search(prototype)
+    ? prototype
+    : nearestPortable(knowledge, getPrototypeOf(prototype));
+}
+
 /** Whether a rebuilt function or prototype has this property by itself. What it holds goes in `implied`. */
-export function isAsBorn(
+function isAsBorn(
   knowledge: Knowledge,
   holder: object,
   key: PropertyKey,
@@ -113,71 +175,4 @@ function isBarePrototype(
     ownerOfPrototype(knowledge, value) === fn &&
     !getOwnPropertyDescriptor(value, 'constructor')?.enumerable
   );
-}
-
-/** Whether an array has no holes, and nothing but its length and ordinary elements. */
-export function hasOnlyElements(array: unknown[], definesProperties: boolean): boolean {
-  const { length } = array;
-  if (length <= SHORT_ARRAY) {
-    const keys = ownKeys(array);
-    if (keys.length !== length + 1 || keys[length] !== 'length') return false;
-  } else if (countLabels(array, definesProperties) !== countLabels(twinOf(array, [0]), definesProperties)) {
-    return false;
-  }
-  const open = isExtensible(array);
-  if (definesProperties && open && !getOwnPropertyDescriptor(array, 'length')?.writable) return false;
-  if (!definesProperties && length <= SHORT_ARRAY) return true;
-  for (let index = 0; index < length; index++) {
-    if (definesProperties) {
-      const element = getOwnPropertyDescriptor(array, index);
-      if (
-        !element?.enumerable ||
-        (open ? !element.writable || !element.configurable : element.writable === undefined)
-      )
-        return false;
-    } else if (array[index] === undefined && !(index in array)) {
-      return false;
-    }
-  }
-  return true;
-}
-
-/** The keys of a typed array, but for its indices. */
-export function keysBeyondIndices(view: object, definesProperties: boolean): PropertyKey[] {
-  const length: number = Reflect.get(Uint8Array.prototype, 'length', view);
-  if (length > SHORT_VIEW) {
-    const labels = labelsOf(view, definesProperties);
-    const count =
-      labels.length - (definesProperties ? countLabels(twinOf(view, new Uint8Array(1)), true) : 0);
-    if (count === 0) return [];
-    const keys = [
-      ...new Set(labels.filter((key) => Object.hasOwn(view, key))),
-      ...Object.getOwnPropertySymbols(view),
-    ];
-    if (keys.length === count) return keys;
-  }
-  return ownKeys(view).slice(length);
-}
-
-function twinOf(object: object, twin: object): object {
-  return Object.setPrototypeOf(twin, getPrototypeOf(object));
-}
-
-/** What stands before each colon where Node shows an array. Nothing else lists its keys without its indices. */
-function labelsOf(array: object, showHidden: boolean): string[] {
-  const text = inspect(array, {
-    showHidden,
-    depth: 0,
-    maxArrayLength: 0,
-    maxStringLength: 0,
-    customInspect: false,
-    colors: false,
-    sorted: false,
-    getters: false,
-  });
-  return text.includes(': ') ? Array.from(text.matchAll(/([\w$]*)\]?: /g), ([, label]) => label) : [];
-}
-
-function countLabels(array: object, showHidden: boolean): number {
-  return labelsOf(array, showHidden).length;
 }

@@ -1,5 +1,6 @@
 // A compiled workload on one thread. This is all that the runtime needs of the fork rule.
 
+import { createRequire } from 'node:module';
 import type { Program } from '../loader/program.js';
 import type { StackTraces } from '../loader/stack-traces.js';
 import { Builtins, isObject } from './builtins.js';
@@ -15,6 +16,9 @@ const DEFINERS = ['defineProperty', 'defineProperties', '__defineGetter__', '__d
 
 export class Realm {
   private readonly knowledge: Knowledge;
+  /** Node keeps what a workload loads with `createRequire`, state and all. */
+  private readonly countRequired: () => number;
+  private readonly required: number;
 
   /**
    * A thread has one. Whatever its globals are by now, and whatever `load` gives for 'memtop' and for
@@ -39,6 +43,9 @@ export class Realm {
     };
     installRecorders(closures, hooks, words);
     builtins.start();
+    const cache = words.has('createRequire') && createRequire(program.file).cache;
+    this.countRequired = () => (cache ? Object.keys(cache).length : 0);
+    this.required = this.countRequired();
   }
 
   private open(root: string): object {
@@ -48,7 +55,7 @@ export class Realm {
       return createRequireFor(rest, (specifier) => builtins.valueOf(specifier));
     if (root.startsWith(Root.Meta)) return createImportMeta(rest, rest === this.program.file);
     return root.startsWith(Root.Namespace)
-      ? namespaceOf(builtins.valueOf(rest))
+      ? namespaceOf(builtins.valueOf(rest), true)
       : recordProducts(root, this.load(root));
   }
 
@@ -69,7 +76,7 @@ export class Realm {
   /** Undoes what a process did to built-in objects. False if it cannot: the thread must then run no other. */
   reset(): boolean {
     try {
-      return this.knowledge.builtins.patches.undo();
+      return this.knowledge.builtins.patches.undo() && this.countRequired() === this.required;
     } catch {
       return false;
     }

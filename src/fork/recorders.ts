@@ -4,7 +4,7 @@
 import { types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import { memberName } from '../loader/program.js';
-import { type AnyFunction, type Closures, nativeToString, stamp, unitNumberOf } from './closures.js';
+import { type AnyFunction, Binding, type Closures, nativeToString, stamp, unitNumberOf } from './closures.js';
 
 const { apply, construct, defineProperty } = Reflect;
 const nativeBind = Function.prototype.bind;
@@ -41,9 +41,15 @@ export function recordProducts(specifier: string, exports: object): object {
 }
 
 export function bind(target: AnyFunction, self: unknown, args: unknown[]): AnyFunction {
+  // V8 compiles the usual cases to a mere allocation.
   const bound =
-    args.length === 0 ? nativeBind.call(target, self) : apply(nativeBind, target, [self, ...args]);
-  return stamp(bound, { kind: 'bound', target, self, args });
+    args.length === 0
+      ? nativeBind.call(target, self)
+      : args.length === 1
+        ? nativeBind.call(target, self, args[0])
+        : apply(nativeBind, target, [self, ...args]);
+  new Binding(bound, target, self, args);
+  return bound;
 }
 
 export function createProxy(target: object, handler: object): object {
@@ -55,7 +61,7 @@ export function createProxy(target: object, handler: object): object {
 /** `text` is what the function's `toString` gives. */
 export function compileFunction(closures: Closures, hooks: unknown, text: string): AnyFunction {
   const fn = MAY_MAKE_FUNCTIONS.test(text.slice(text.indexOf('\n) {\n') + '\n) {'.length))
-    ? closures.sourceFor(text)[1](hooks)
+    ? closures.sourceFor(text).make(hooks)
     : runInThisContext(`(${text})`);
   return stamp(fn, { kind: 'compiled', text });
 }

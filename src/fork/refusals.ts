@@ -45,7 +45,7 @@ export function refusal(positions: Positions, route: Route, [what, advice]: Reas
   for (let at: Route | undefined = route; at && !subject; at = at.from) {
     const { variable, step } = at;
     if (variable === undefined) {
-      steps.unshift(stepText(step));
+      if (step !== undefined) steps.unshift(stepText(step));
       continue;
     }
     const position = typeof variable === 'string' ? undefined : positions.inBundle(variable.at);

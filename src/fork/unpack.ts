@@ -1,6 +1,7 @@
 // The child's half of NewProcess: carries out a parcel's instructions. Functions and classes are made anew
 // for each process, so nothing is left over from the last one on this thread.
 
+import { displayName } from './builtins.js';
 import { type AnyFunction, type ClassParts, type Part, stampOf, type UnitOrigin } from './closures.js';
 import { SYNC_PROTOTYPES } from './kinds.js';
 import { Attribute, CLOSERS, type Knowledge, Op, type Parcel } from './parcel.js';
@@ -62,16 +63,24 @@ class Unpacker {
     return values;
   }
 
+  private builtin(): AnyFunction {
+    const name = this.next<string>();
+    const value = this.knowledge.builtins.valueOf(name);
+    if (value === undefined)
+      throw new Error(`its parent used \`${displayName(name)}\`, which this thread does not have`);
+    return value as AnyFunction;
+  }
+
   private make(op: Op): unknown {
-    const { builtins, closures, hooks } = this.knowledge;
+    const { closures, hooks } = this.knowledge;
     switch (op) {
       case Op.Builtin:
-        return builtins.valueOf(this.next());
-      case Op.Buffer:
+        return this.builtin();
+      case Op.AsItIs:
         return this.next();
       case Op.Function: {
         const text = this.next<string | undefined>();
-        const id = this.next<number>() + (text === undefined ? 0 : closures.sourceFor(text)[0].first);
+        const id = this.next<number>() + (text === undefined ? 0 : closures.sourceFor(text).first);
         const made = closures.rebuild(id, this.next(), this.next(), this.list());
         this.setCaptures[this.nodes.length] = made[1];
         return made[0];
@@ -86,6 +95,8 @@ class Unpacker {
         return {};
       case Op.Array:
         return [];
+      case Op.Keys:
+        return this.list();
       case Op.Box:
         return { value: undefined };
       case Op.Symbol: {
@@ -107,12 +118,12 @@ class Unpacker {
       case Op.Prototype:
         return this.next<AnyFunction>().prototype;
       case Op.Construct: {
-        const of = builtins.valueOf(this.next()) as AnyFunction;
+        const of = this.builtin();
         const options = this.next<string | undefined>();
         return construct(of, options ? [...this.list(), JSON.parse(options)] : this.list());
       }
       case Op.Call:
-        return (builtins.valueOf(this.next()) as AnyFunction)(...this.list<never>());
+        return this.builtin()(...this.list<never>());
       default:
         return closures.revive(this.next(), {});
     }
@@ -126,6 +137,14 @@ class Unpacker {
         break;
       case Op.Assign:
         object[this.next<PropertyKey>()] = this.next();
+        break;
+      case Op.Record: {
+        const keys = this.next<PropertyKey[]>();
+        for (let index = 0; index < keys.length; index++) object[keys[index]] = this.next();
+        break;
+      }
+      case Op.Numbers:
+        copyNumbers(new Float64Array(this.next<ArrayBuffer>()), object as object as number[]);
         break;
       case Op.Elements:
         for (let index = 0, count = this.next<number>(); index < count; index++) object[index] = this.next();
@@ -182,6 +201,15 @@ class Unpacker {
       property.writable = (attributes & Attribute.Writable) !== 0;
     }
     return property;
+  }
+}
+
+function copyNumbers(from: Float64Array, to: number[]): void {
+  for (let index = 0; index < from.length; index++) {
+    const number = from[index];
+    // As integers where they are, or V8 would keep the whole array as doubles.
+    if (number !== 0 && number === (number | 0)) to.push(number | 0);
+    else to.push(Object.is(number, 0) ? 0 : number);
   }
 }
 

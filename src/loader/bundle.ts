@@ -26,27 +26,30 @@ export interface Bundle {
  */
 const COMMON_JS = `var ${HOOKS}_main;
 var ${HOOKS}_loading = null;
-var ${HOOKS}_commonJS = (module, files, running = false) => () => {
-  if (running || module.loaded) return module.exports;
-  const parent = ${HOOKS}_loading;
-  module.parent = parent && { id: parent.id, path: parent.path, filename: parent.filename };
-  ${HOOKS}_loading = module;
-  running = true;
+var ${HOOKS}_commonJS = (module, files) => () => {
+  if (!files) return module.exports;
+  const unrun = files;
+  const parent = module.parent = ${HOOKS}_loading;
+  ${HOOKS}_loading = { id: module.id, path: module.path, filename: module.filename };
+  files = null;
   try {
-    Object.values(files)[0].call(module.exports = {}, module.exports, module);
+    Object.values(unrun)[0].call(module.exports = {}, module.exports, module);
+    module.loaded = true;
   } finally {
     ${HOOKS}_loading = parent;
-    running = false;
+    if (!module.loaded) files = unrun;
   }
-  module.loaded = true;
-  files = null;
   return module.exports;
 };`;
 
 const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs', '.json'];
 
 /** Calls `onSource` with each of the user's files that it reads, even if it then fails. */
-export async function bundle(file: string, onSource: (path: string) => void): Promise<Bundle> {
+export async function bundle(
+  file: string,
+  onSource: (path: string) => void,
+  absent: string[] = [],
+): Promise<Bundle> {
   const { build } = createRequire(import.meta.url)('esbuild') as typeof esbuild;
   const folder = dirname(file);
   const undecodable: string[] = [];
@@ -60,7 +63,7 @@ export async function bundle(file: string, onSource: (path: string) => void): Pr
       format: 'esm',
       platform: 'node',
       target: `node${process.versions.node}`,
-      external: ['memtop'],
+      external: ['memtop', ...absent],
       sourcemap: 'external',
       metafile: true,
       logLevel: 'silent',
@@ -87,6 +90,8 @@ export async function bundle(file: string, onSource: (path: string) => void): Pr
   } catch (error) {
     const { errors } = error as Partial<esbuild.BuildFailure>;
     if (!errors) throw error;
+    const optional = errors.map(optionalPackage).filter((name) => name !== undefined);
+    if (optional.length > 0 && absent.length === 0) return bundle(file, onSource, optional);
     for (const message of errors) for (const path of missingFiles(message, folder)) onSource(path);
     throw new LoadError(errors.map((message) => describe(message, folder)).join('\n'));
   }
@@ -103,12 +108,24 @@ function sourceReader(onSource: (path: string) => void, undecodable: string[]): 
         if (detectEncoding(bytes) === 'utf-8' && !isUtf8(bytes)) undecodable.push(path);
         // esbuild reads no UTF-16, and no shebang after a byte-order mark.
         const text = decodeText(bytes);
-        // esbuild would take a script for a module unless it mentions `module` or `exports`.
-        const isScript = path.endsWith('.js') && !/\b(import|export|await)\b/.test(text);
-        return { contents: isScript ? `${text}\n;typeof module;` : text, loader: 'default' };
+        return { contents: text + formatMark(path, text), loader: 'default' };
       });
     },
   };
+}
+
+/** esbuild tells a script from a module by a mention of `module` or `export`. Without, it guesses badly. */
+function formatMark(path: string, text: string): string {
+  if (/\b(module\.|exports\b|export\s*=)/.test(text)) return '';
+  if (/^import\s[^=(]*['"]/m.test(text)) return path.endsWith('.ts') ? '\nexport {};' : '';
+  return path.endsWith('.js') && !/\b(import|export|await)\b/.test(text) ? '\n;typeof module;' : '';
+}
+
+/** A package that another package requires but that is not installed. Under node that fails only if it is run. */
+function optionalPackage({ text, location }: esbuild.Message): string | undefined {
+  if (!location?.file.includes('node_modules/')) return undefined;
+  const isCall = /\b(require|import)\s*\(\s*$/.test(location.lineText.slice(0, location.column));
+  return isCall ? /^Could not resolve "([\w@][^*]*)"/.exec(text)?.[1] : undefined;
 }
 
 /** The files that would have satisfied an import of a path. */

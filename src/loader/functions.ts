@@ -7,7 +7,8 @@
 // A class registers itself and its methods in a static block. Private members stay as they are, and the
 // block passes on functions that read and write them. See fork/closures.ts for the other side.
 
-import type { AnyNode, Class, Function as FunctionNode, PrivateIdentifier } from 'acorn';
+import type { AnyNode, Class, Function as FunctionNode, Identifier, PrivateIdentifier } from 'acorn';
+import type { Scope } from 'eslint';
 import type { Editor, View } from './edits.js';
 import { HOOKS } from './program.js';
 import {
@@ -17,6 +18,7 @@ import {
   isCalled,
   isClass,
   isFunction,
+  isTarget,
   keyName,
   namingNode,
   parentOf,
@@ -24,7 +26,7 @@ import {
   type UnitNode,
   within,
 } from './syntax.js';
-import { classVariable, constructorOf, type Draft, type Units } from './units.js';
+import { classVariable, constructorOf, type Draft, namingKey, type Units } from './units.js';
 
 type Member = Class['body']['body'][number];
 
@@ -36,6 +38,8 @@ export interface Surroundings {
   originalName(node: AnyNode): string;
   /** Whether code that would be strict in this function is sloppy. */
   isSloppy(node: AnyNode): boolean;
+  /** Whether each read of a variable has to check that it has been initialised. */
+  isGuarded(variable: Scope.Variable): boolean;
 }
 
 const UP_TO_ARROW = /(?:\/\*[\s\S]*?\*\/|\/\/.*|[^=])*?=>/y;
@@ -135,8 +139,10 @@ export class Functions {
     this.strict = isClass(node) || draft.strict || asksForStrict(node);
 
     const quoted = JSON.stringify(name);
-    const wrapped = renamed && node.type.endsWith('FunctionExpression');
-    if (wrapped) editor.insert(node.start, node.id ? `(${HOOKS}.name(${quoted}, ` : `{ [${quoted}]: `);
+    const wrapped = renamed && (!node.id || node.type === 'FunctionExpression');
+    if (wrapped) editor.insert(node.start, node.id ? `(${HOOKS}.name(${quoted}, ` : `{ ${namingKey(name)}`);
+    if (isClass(node) && parentOf(node).type === 'VariableDeclarator' && !renamed)
+      draft.variable = naming && name;
     this.enclosing.push(draft);
     draft.edits = editor.collect(() => {
       if (isClass(node)) this.visitClass(node, draft, renamed);
@@ -164,8 +170,6 @@ export class Functions {
       const accessor = draft.comesWithClass ? undefined : this.units.accessor(draft, view);
       return accessor ? `; if (${HOOKS}.probing === true) { ${HOOKS}.reveal(${accessor}); return; }` : '';
     };
-    // As an expression, a declaration's name would hide the variable that others may assign to.
-    if (node.type === 'FunctionDeclaration' && node.id) editor.swap(node, node.id, [], '');
 
     if (node.expression) {
       UP_TO_ARROW.lastIndex = node.params.at(-1)?.end ?? node.start;
@@ -206,11 +210,13 @@ export class Functions {
     const onlyInFactory = (text: string) => (view: View) => (view.root === node ? text : undefined);
     const [fields, statics] = [false, true].map((isStatic) => privatesOf(body.body, isStatic));
 
-    draft.renamed = renamed || undefined;
-    if (!node.id) {
+    if (node.id) {
+      draft.renamed = renamed || undefined;
+      this.visit(node.id);
+    } else {
       editor.insert(node.start + 'class'.length, () => {
         if (!draft.isHost) return undefined;
-        draft.renamed = true;
+        draft.renamed = classVariable(draft) !== draft.name || undefined;
         return ` ${classVariable(draft)} `;
       });
     }
@@ -249,7 +255,9 @@ export class Functions {
         const guarded = fields && member.type === 'PropertyDefinition' && !isFunction(value);
         // An anonymous class takes its name only if it stands alone.
         const name = JSON.stringify(keyName(member.key));
-        const [open, close] = isClass(value) ? [`{ [${name}]: `, ` }[${name}]`] : ['(', ')'];
+        const [open, close] = isClass(value)
+          ? [`{ ${namingKey(keyName(member.key))}`, ` }[${name}]`]
+          : ['(', ')'];
         if (guarded) editor.insert(value.start, onlyInFactory(`${HOOKS}.reviving !== null ? 0 : ${open}`));
         this.withThis([], () => this.visit(value));
         if (guarded) editor.insert(value.end, onlyInFactory(close));
@@ -310,18 +318,31 @@ export class Functions {
     const { resolved, identifier } = use;
     const expanded = `${identifier.name}: `;
     // The loader replaces some globals too.
-    this.editor.insert(value.start, ({ boxed }) =>
-      !resolved || boxed?.has(resolved) ? expanded : undefined,
-    );
+    const always = !resolved || this.surroundings.isGuarded(resolved);
+    this.editor.insert(value.start, ({ boxed }) => (always || boxed?.has(resolved) ? expanded : undefined));
   }
 
-  private visitIdentifier(node: AnyNode): void {
+  private visitIdentifier(node: Identifier): void {
+    const { editor } = this;
+    const parent = parentOf(node);
     const variable = this.syntax.variableAt(node);
-    if (variable && this.units.isAssigned(variable)) {
+    const restored = editor.code.slice(node.start, node.end) === node.name ? undefined : node.name;
+    if (parent.type === 'FunctionDeclaration' && parent.id === node) {
+      // As an expression, a declaration's name would hide the variable that others may assign to.
+      editor.replace(node, ({ root }) => (root === parent ? '' : restored));
+    } else if (variable && this.surroundings.isGuarded(variable) && !isTarget(node)) {
+      const name = JSON.stringify(this.surroundings.originalName(node));
+      editor.replace(
+        node,
+        ({ boxed }) => `(${HOOKS}.ready(${node.name}${boxed?.has(variable) ? '.value' : ''}, ${name}))`,
+      );
+    } else if (variable && this.units.isAssigned(variable)) {
       const place = `${variable.name}.value`;
       // The box must not become the `this` of a call.
       const text = isCalled(node) ? `${HOOKS}.same(${place})` : place;
-      this.editor.replace(node, ({ boxed }) => (boxed?.has(variable) ? text : undefined));
+      editor.replace(node, ({ boxed }) => (boxed?.has(variable) ? text : restored));
+    } else if (restored) {
+      editor.replace(node, restored);
     } else if (isCalled(node) && this.syntax.isGlobal(node, 'eval')) {
       for (const draft of this.enclosing) draft.obstacle = '`eval`';
     }

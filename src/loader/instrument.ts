@@ -2,10 +2,12 @@
 // has its say on each node.
 
 import type { AnyNode } from 'acorn';
+import type { Scope } from 'eslint';
 import type { Bundle } from './bundle.js';
 import { Editor, join } from './edits.js';
 import { Functions, type Surroundings } from './functions.js';
 import { Modules } from './modules.js';
+import { restoreNames } from './names.js';
 import { fileAndLine, lineStartsOf, Positions, WORD } from './positions.js';
 import { HOOKS, type Instrumented, type Origins, type Program } from './program.js';
 import { Reacher } from './reach.js';
@@ -28,7 +30,12 @@ export function instrumentFunction(text: string, firstId: number): Instrumented 
   const editor = new Editor(`(${text})`);
   const syntax = new Syntax(editor.code, 'script');
   const units = new Units(editor, syntax, firstId);
-  const surroundings = { rewrite: () => false, originalName: keyName, isSloppy: () => false };
+  const surroundings = {
+    rewrite: () => false,
+    originalName: keyName,
+    isSloppy: () => false,
+    isGuarded: () => false,
+  };
   const functions = new Functions(editor, syntax, units, surroundings, false);
   const edits = editor.collect(() => functions.visit(syntax.tree));
   functions.finish();
@@ -65,6 +72,7 @@ class Instrumenter implements Surroundings {
   }
 
   run(): Program {
+    restoreNames(this.syntax, (node) => this.originalName(node));
     const edits = this.editor.collect(() => this.functions.visit(this.syntax.tree));
     this.functions.finish();
     return {
@@ -119,6 +127,10 @@ class Instrumenter implements Surroundings {
 
   isSloppy(node: AnyNode): boolean {
     return this.modules.isSloppy(node);
+  }
+
+  isGuarded(variable: Scope.Variable): boolean {
+    return this.modules.isGuarded(variable);
   }
 
   originalName(node: AnyNode): string {

@@ -13,12 +13,16 @@ import { asksForStrict, isCalled, isFunction, keyName, parentOf, type Syntax } f
 
 const DECLARATION = /^(?:(?:export|default|abstract)\s+)*(const|let|class|@)(?:\b|(?<=@))(?!\s*enum\s)/;
 
+const DECLARATOR = /\b(class\s+|(const|let)\s+([{[][^;=]*|[^;]*,\s*)?)$/;
+
 export class Modules {
   private readonly imports: string[] = [];
   /** The body of each CommonJS file. */
   private readonly bodies = new Set<AnyNode>();
   /** The files that are sloppy. They have to stand outside the rest, which is strict. */
   private readonly sloppy = new Map<AnyNode, Edit[]>();
+  /** The variables of modules that run on demand, which read as `unset` until they are initialised. */
+  private readonly guarded = new Set<Scope.Variable>();
   private readonly top: Scope.Scope;
 
   constructor(
@@ -30,6 +34,25 @@ export class Modules {
     private readonly reacher: Reacher,
   ) {
     this.top = syntax.scopes.acquire(syntax.tree as never, true) as Scope.Scope;
+    if (this.top.set.has('__esm'))
+      for (const variable of this.top.variables)
+        if (this.isHoistedLexical(variable)) this.guarded.add(variable);
+  }
+
+  /** Where a module runs on demand, the bundler declares its variables apart, and assigns to them later. */
+  private isHoistedLexical({ defs: [definition], references }: Scope.Variable): boolean {
+    if (definition.type !== 'Variable' || definition.node.init) return false;
+    return references.some((use) => {
+      const isTopLevel = use.isWrite() && use.from.upper === this.top;
+      const position = isTopLevel && this.positions.inBundle(use.identifier.range?.[0] ?? 0);
+      // No package gets to be published with such a mistake.
+      return position && !position.isInPackage && DECLARATOR.test(this.positions.textBefore(position));
+    });
+  }
+
+  /** As in `Surroundings` of functions.ts. */
+  isGuarded(variable: Scope.Variable): boolean {
+    return this.guarded.has(variable);
   }
 
   /** Whether a top-level statement is a helper of the bundler's, or of bundle.ts, and in no source file. */
@@ -140,9 +163,9 @@ export class Modules {
   }
 
   /** Two of the bundler's helpers are replaced by ones that do as node does. */
-  private rewriteHelperCall({ callee, arguments: [first, asNodeWould] }: CallExpression): void {
+  private rewriteHelperCall({ callee, arguments: [first] }: CallExpression): void {
     const variable = this.syntax.variableAt(callee);
-    if (this.isHelperNamed(variable, '__toESM') && asNodeWould) {
+    if (this.isHelperNamed(variable, '__toESM')) {
       this.editor.replace(callee, `${HOOKS}.toModule`);
     } else if (this.isHelperNamed(variable, '__commonJS') && first.type === 'ObjectExpression') {
       const [property] = first.properties;
@@ -176,6 +199,7 @@ export class Modules {
     const outside = new Set<Scope.Variable>();
     const files = [...this.sloppy].flatMap(([node, inside]) => [editor.apply({ root: node }, inside), ', ']);
     const swaps = editor.collect(() => {
+      for (const { defs } of this.guarded) editor.insert((defs[0].node as AnyNode).end, ` = ${HOOKS}.unset`);
       for (const [index, [node, inside]] of [...this.sloppy].entries()) {
         editor.swap(syntax.tree, node, inside, `${HOOKS}_sloppy[${index}]`);
         const body = (node as AnyNode & { properties: { value: never }[] }).properties[0].value;

@@ -87,7 +87,7 @@ export class Positions {
   /** What the source calls the variable that the bundle has here, or undefined if it has no such. */
   nameAt(offset: number, inBundle: string): string | undefined {
     const position = this.inBundle(offset);
-    const written = position && (position.name ?? this.wordAt(position));
+    const written = position && this.wordAt(position);
     // The bundler keeps names apart with a number after them, and classes with `_` before them.
     return written && new RegExp(`^_?${written.replaceAll('$', '\\$')}\\d*$`).test(inBundle)
       ? written
@@ -100,6 +100,10 @@ export class Positions {
 
   lineText(position: Position): string {
     return this.sourceLine(position).trim();
+  }
+
+  textBefore(position: Position): string {
+    return this.sourceLine(position).slice(0, position.column - 1);
   }
 
   /** The rest of the source's line. */

@@ -43,6 +43,8 @@ export interface Unit {
   readonly factory?: Script;
   /** What it uses that cannot be rebuilt, if anything. */
   readonly obstacle?: string;
+  /** Set for a unit that is not the program's, but in the text that `new Function` was given. */
+  readonly foreign?: { readonly text: string; readonly index: number };
 }
 
 /** Leads from offsets in the bundle back to the user's files. */
@@ -86,6 +88,8 @@ export interface Program extends Instrumented {
 
 /** A built-in's name is that of the global object or a module, and a line for each step from there. */
 export const GLOBAL = 'globalThis';
+/** The root of what has no name in the language: see fork/intrinsics.ts. */
+export const INTRINSICS = '(intrinsics)';
 
 export function memberName(holder: string, key: string): string {
   return `${holder}\n=.${key}`;

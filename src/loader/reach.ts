@@ -5,7 +5,7 @@
 
 import type { AnyNode, MemberExpression } from 'acorn';
 import type { Scope } from 'eslint';
-import { GLOBAL, memberName, type Reach } from './program.js';
+import { GLOBAL, INTRINSICS, memberName, type Reach } from './program.js';
 import { isCalled, isFunction, isTarget, knownKey, parentOf, type Syntax } from './syntax.js';
 
 /** Stands for a name where the object is some value's class or prototype, and so could be any built-in. */
@@ -16,6 +16,37 @@ const CHANGES_ITS_OBJECT =
 /** These lead to code that the loader does not see, or to built-ins that the source does not name. */
 const OUT_OF_SIGHT = /^(eval|createRequire|getBuiltinModule|runInThisContext|compileFunction|loadEnvFile)$/;
 const MOST_STEPS = 8;
+const INHERITED_BY_ALL = ['Object', 'Function'].map(prototypeName);
+
+function prototypeName(global: string): string {
+  return memberName(memberName(GLOBAL, global), 'prototype');
+}
+
+/** The built-in methods of each name. `list.map` may be `Array.prototype.map`, whatever `list` is. */
+function methodsByKey(): Map<string, string[]> {
+  const methods = new Map<string, string[]>();
+  const add = (holder: string, key: string): unknown =>
+    methods.set(key, [...(methods.get(key) ?? []), memberName(holder, key)]);
+  for (const { name, prototype } of [
+    Object,
+    Function,
+    Array,
+    String,
+    Number,
+    Map,
+    Set,
+    Date,
+    RegExp,
+    Promise,
+  ]) {
+    for (const key of Object.getOwnPropertyNames(prototype))
+      if (typeof Object.getOwnPropertyDescriptor(prototype, key)?.value === 'function' && !UPWARD.test(key))
+        add(prototypeName(name), key);
+  }
+  for (const key of ['ReadInt', 'WriteInt', 'GetMemLimit', 'SetMemLimit', 'NewProcess'])
+    add(memberName(INTRINSICS, 'cpu'), key);
+  return methods;
+}
 
 export class Reacher {
   private readonly held = new Set<string>();
@@ -23,6 +54,7 @@ export class Reacher {
   private readonly escaped = new Set<string>();
   private readonly followed = new Map<Scope.Variable, Set<string>>();
   private readonly sources: [AnyNode, string][] = [];
+  private readonly methods = methodsByKey();
   private everything = false;
 
   constructor(private readonly syntax: Syntax) {}
@@ -47,10 +79,17 @@ export class Reacher {
     } else if (node.type === 'MemberExpression') {
       const key = knownKey(node.property, node.computed) ?? '';
       if (key === 'require' && isCalled(node)) this.everything = true;
+      if (!isCalled(node) && !isTarget(node))
+        for (const name of this.methods.get(key) ?? []) this.source(node, name);
       const ownClass = node.object.type === 'ThisExpression' && isInClass(node);
       if (UPWARD.test(key) && !ownClass && !isTarget(node)) this.source(node, UNKNOWN);
     } else if (node.type === 'Property' && parentOf(node).type === 'ObjectPattern') {
       if (UPWARD.test(knownKey(node.key, node.computed) ?? '')) this.everything = true;
+    } else if (node.type === 'Literal' && UPWARD.test(String(node.value))) {
+      // It may be on its way to becoming a key.
+      this.everything ||= !/^(BinaryExpression|SwitchCase|MemberExpression|Property)$/.test(
+        parentOf(node).type,
+      );
     } else if (node.type === 'ThisExpression' && !strict) {
       // In a plain call of a sloppy function, `this` is the global object.
       let owner: AnyNode = node;
@@ -69,7 +108,9 @@ export class Reacher {
   finish(): Reach {
     for (const [node, name] of this.sources) this.follow(node, name);
     const { held, written, escaped } = this;
-    const everything = this.everything || written.delete(UNKNOWN) || escaped.delete(UNKNOWN);
+    // A method that is added there gets any built-in that it is called on as its `this`.
+    const inherited = INHERITED_BY_ALL.some((name) => written.has(name) || escaped.has(name));
+    const everything = this.everything || inherited || written.delete(UNKNOWN) || escaped.delete(UNKNOWN);
     held.delete(UNKNOWN);
     return { held: [...held], written: [...written], escaped: [...escaped], everything };
   }
@@ -111,6 +152,7 @@ export class Reacher {
       case 'UnaryExpression':
       case 'ExpressionStatement':
       case 'IfStatement':
+      case 'ForInStatement':
       case 'SwitchStatement':
       case 'SwitchCase':
       case 'TaggedTemplateExpression':

@@ -4,20 +4,22 @@ import type { AnyNode, Class, Function as FunctionNode, Identifier } from 'acorn
 import type { Scope } from 'eslint';
 import { type Edit, type Editor, join, type Stretch, type View } from './edits.js';
 import { HOOKS, type Script, type Unit } from './program.js';
-import { isClass, keyName, parentOf, type Syntax, type UnitNode, within } from './syntax.js';
+import { isClass, keyName, knownKey, parentOf, type Syntax, type UnitNode, within } from './syntax.js';
 
 /** A unit while the bundle is being instrumented. */
 export interface Draft {
   readonly id: number;
   readonly node: UnitNode;
-  /** Each variable that it captures, with its first use. */
-  readonly captures: Map<Scope.Variable, Identifier>;
+  /** Each variable that it captures, with its uses. */
+  readonly captures: Map<Scope.Variable, Identifier[]>;
   name: string;
   strict: boolean;
   usesThis?: boolean;
   /** The innermost class around it whose private names it needs. */
   host?: Draft;
   isHost?: boolean;
+  /** The variable that a class with no name of its own is declared as. */
+  variable?: string;
   computedKeys?: number;
   renamed?: boolean;
   /** A method that is rebuilt with its class, and not on its own. */
@@ -44,8 +46,14 @@ export function constructorOf({ body }: Class): FunctionNode | undefined {
 }
 
 /** The variable by which code inside a class reaches that class. */
-export function classVariable({ id, node }: Draft): string {
-  return node.id?.name ?? `${HOOKS}_class${id}`;
+export function classVariable({ id, node, variable, captures }: Draft): string {
+  const isFree = variable && !Array.from(captures.keys()).some(({ name }) => name === variable);
+  return node.id?.name ?? (isFree ? variable : `${HOOKS}_class${id}`);
+}
+
+/** A key that gives its name to the function after it. A computed one would make V8's `bind` slow. */
+export function namingKey(name: string): string {
+  return name === '__proto__' ? "['__proto__']: " : `${JSON.stringify(name)}: `;
 }
 
 /** The definition that a function is the body of, if it is a method, a getter or a setter. */
@@ -56,6 +64,24 @@ function definitionOf(
   if (parent.type === 'MethodDefinition') return parent.value === node ? parent : undefined;
   if (parent.type !== 'Property' || parent.value !== node) return undefined;
   return parent.method || parent.kind !== 'init' ? parent : undefined;
+}
+
+/**
+ * The bundler reaches all the imports from a CommonJS file through one object. If that is what this variable
+ * holds, and these uses only read imports, they need nothing else of the file.
+ */
+function importedNames(
+  { defs: [{ node }] }: Scope.Variable,
+  uses: readonly Identifier[],
+): string[] | undefined {
+  if (node.type !== 'VariableDeclarator' || node.init?.callee?.name !== '__toESM') return undefined;
+  const names = uses.map((use) => {
+    const parent = parentOf(use);
+    return parent.type === 'MemberExpression' && parent.object === use
+      ? knownKey(parent.property, parent.computed)
+      : undefined;
+  });
+  return names.every((name) => name !== undefined) ? [...new Set(names)] : undefined;
 }
 
 export class Units {
@@ -81,7 +107,7 @@ export class Units {
       const use = identifier as unknown as Identifier;
       if (!resolved || this.isReplaced(resolved) || skipped.some((part) => within(use, part))) continue;
       if (use.name === 'arguments') draft.obstacle = 'the `arguments` of the function around it';
-      else if (!draft.captures.has(resolved)) draft.captures.set(resolved, use);
+      else if (!draft.captures.get(resolved)?.push(use)) draft.captures.set(resolved, [use]);
     }
     return draft;
   }
@@ -106,7 +132,9 @@ export class Units {
 
   /** Source for an `Accessor` (fork/closures.ts), to stand inside the unit. Undefined if it needs none. */
   accessor(draft: Draft, { boxed }: View): string | undefined {
-    const cases = Array.from(draft.captures.keys(), (variable, index) => {
+    const cases = Array.from(draft.captures, ([variable, uses], index) => {
+      const names = importedNames(variable, uses);
+      if (names) return `case ${index}: return ${HOOKS}.pick(${variable.name}, ${JSON.stringify(names)});`;
       const place = boxed?.has(variable) ? `${variable.name}.value` : variable.name;
       const write = this.isAssigned(variable) ? `case ${~index}: ${place} = ${HOOKS}_value; ` : '';
       return `${write}case ${index}: return ${place};`;
@@ -134,7 +162,7 @@ export class Units {
       length: optional < 0 ? parameters.length : optional,
       at: start,
       end,
-      captures: Array.from(draft.captures, ([variable, use]) => {
+      captures: Array.from(draft.captures, ([variable, [use]]) => {
         return { name: variable.name, at: use.start, assigned: this.isAssigned(variable) || undefined };
       }),
       usesThis,
@@ -180,7 +208,7 @@ export class Units {
     }
     const name = JSON.stringify(draft.name);
     const { async, generator } = node as FunctionNode;
-    const key = definition ? `${async ? 'async ' : ''}${generator ? '*' : ''}[${name}]` : `[${name}]: `;
+    const key = definition ? `${async ? 'async ' : ''}${generator ? '*' : ''}${name}` : namingKey(draft.name);
     const value = [`{ ${key}`, this.editor.apply(view, draft.edits), ` }[${name}]`];
     const keepsItsName = node.type === 'FunctionExpression' && node.id && node.id.name !== draft.name;
     return keepsItsName ? [`${HOOKS}.name(${name}, `, ...value, ')'] : value;

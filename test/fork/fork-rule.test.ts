@@ -187,6 +187,68 @@ describe('what travels', () => {
       '[total.n, Math.random(), process.env.MODE, [1, 2].last()]',
       [1, 4, 'm', 2],
     ],
+    [
+      'private members of every kind',
+      `class A { #n = 1; static #made = 0; up = () => this.#n++; handler = this.#handle.bind(this); constructor({ n }) { this.#n = n; A.#made++ }
+        #handle() { return this.#n } static has(o) { return #n in o } static get made() { return A.#made } }
+      class M extends Map { #k = 'k'; get k() { return this.#k } } const a = new A({ n: 4 }), m = new M([[1, 2]]);`,
+      '[a.up(), a.handler(), A.has(a), A.has({}), A.made, m.k, m.get(1)]',
+      [4, 5, true, false, 1, 'k', 2],
+    ],
+    [
+      'what decorators keep on methods, and in weak collections',
+      `const sizes = new WeakMap([[Math.max, 3], [[].map, 4]]); const marked = new WeakSet();
+      const cost = (method) => { method.cost = 5; sizes.set(method, 1) }; class Ops { @cost read() {} write() {} }
+      function Old() {} sizes.set(Ops.prototype, 2); marked.add(Ops.prototype.write).add(Old.prototype);`,
+      '[new Ops().read.cost, ...[new Ops().read, Ops.prototype, Math.max, [].map].map((key) => sizes.get(key)), marked.has(new Ops().write), marked.has(Old.prototype)]',
+      [5, 1, 2, 3, 4, true, true],
+    ],
+    [
+      'hundreds of weak collections, and thousands of small objects',
+      `const keys = Array.from({ length: 2000 }, (_, id) => ({ id })); const again = new Set(keys);
+      const maps = keys.slice(-300).map((key, at) => new WeakMap([[key, [at]], [{}, Promise.resolve()]])); const last = new WeakSet([keys[1999]]);
+      maps.push(last); const numbers = Array.from({ length: 999 }, (_, n) => [-0, NaN, 0.5][n] ?? n);`,
+      '[maps[299].get(keys[1999]), maps[0].has(keys[0]), maps[300].has(keys[1999]), keys.every((key) => again.has(key)), 1 / numbers[0] < 0, numbers.slice(1, 4)]',
+      [[299], false, true, true, true, [null, 0.5, 3]],
+    ],
+    [
+      'changes to built-ins in a loop, under a symbol, on a method or behind a setter',
+      `import { EventEmitter } from 'node:events'; EventEmitter.defaultMaxListeners = 3; [].map.cost = 2; delete Math.cbrt;
+      for (const name of ['red', 'green']) String.prototype.__defineGetter__(name, function () { return name + this });
+      Mutex.prototype[Symbol.dispose] = () => 'free'; Function.prototype.method = function (name, f) { this.prototype[name] = f };
+      Number.method('twice', function () { return 2 * this });`,
+      '["x".green, new Mutex()[Symbol.dispose](), new EventEmitter().getMaxListeners(), [].map.cost, typeof Math.cbrt, (4).twice()]',
+      ['greenx', 'free', 3, 2, 'undefined', 8],
+    ],
+    [
+      'frozen built-ins, and replaced ones that a fork itself would call',
+      `let calls = 0; const { set } = Map.prototype; Map.prototype.set = function (k, v) { if (k === held) calls++; return set.call(this, k, v) };
+      const held = {}; Object.freeze(Math); Object.defineProperty(JSON, 'fixed', { value: 1 });`,
+      '[calls, new Map().set(held, 1).size, calls, Object.isFrozen(Math), Reflect.deleteProperty(JSON, "fixed")]',
+      [0, 1, 1, true, false],
+    ],
+    [
+      'proxies, and functions from `new Function` and from Node',
+      `import util from 'node:util'; let traps = 0; const p = new Proxy({ a: 1 }, { get: (o, k) => o[k] + traps++, ownKeys() { throw 1 } });
+      const next = new Function('n', 'return () => n++')(5), add = Function('a', 'b', 'return a + b'); next();
+      const log = util.debuglog('x'), later = util.promisify((done) => done(traps++));`,
+      '[p.a, p.a, next(), add(1, 2), add instanceof Function, log.enabled, typeof later]',
+      [1, 2, 6, 3, true, false, 'function'],
+    ],
+    [
+      "Node's plain objects",
+      `import { EventEmitter } from 'node:events'; let heard = 0; const e = new EventEmitter().on('x', () => heard++);
+      const decoder = new TextDecoder('utf-16le'), encoder = new TextEncoder(), query = new URLSearchParams('a=1'), ref = new WeakRef(query);
+      const format = new Intl.DateTimeFormat('en-GB', { month: 'long', timeZone: 'UTC' });`,
+      '[e.listenerCount("x"), decoder.decode(encoder.encode("A\\0")), ref.deref() === query, query.get("a"), format.format(0)]',
+      [1, 'A', true, '1', 'January'],
+    ],
+    [
+      'the text of a function',
+      'let n = 0; const f = () => n++;',
+      '[String(f), /native/.test(f.bind)]',
+      ['() => n++', true],
+    ],
   ])('%s', (_name, setup, expression, expected) => expectToTravel(setup, expression, expected));
 
   test('local files and installed packages, with their state', () =>
@@ -201,6 +263,43 @@ describe('what travels', () => {
           'const path = require("path"); let n = 0; module.exports = { count: () => ++n, base: path.basename(__dirname) };',
       },
     ));
+});
+
+test('functions from CommonJS files travel, without the exports that they do not use', () =>
+  expectToTravel(
+    'import double from "./double.cjs"; import { lazy } from "./mixed.cjs"; lazy();',
+    '[double(2), lazy()]',
+    [4, 2],
+    {
+      'double.cjs': 'module.exports = function double(n) { return 2 * n; };',
+      'mixed.cjs': 'exports.ready = Promise.resolve(); exports.lazy = () => ++require("./state.cjs").n;',
+      'state.cjs': 'exports.n = 0;',
+    },
+  ));
+
+test.each([
+  [
+    'import tool from "./tool.cjs";',
+    'tool',
+    /copy `tool\.ready`, used at \S*w\.ts:2, .*it is a Promise object\. Create it/,
+  ],
+  ['import { ready as go } from "./tool.cjs";', 'go', /copy `go`, used at \S*w\.ts:2, /],
+  [
+    'import _ from "@kit/wait"; const kit = { _ };',
+    'kit',
+    /copy `kit\._`, used at \S*w\.ts:2, .*the package @kit\/wait keeps `ready` \(\S*index\.js:1\), which is a Promise object\. Use the package in the parent only/,
+  ],
+])("a refusal names the user's own variable: %s", async (setup, name, message) => {
+  const { messages } = await runSource(
+    `${setup}
+    MemMgr((cpu) => { cpu.NewProcess(null, () => console.log(${name}), false) });`,
+    {},
+    {
+      'tool.cjs': 'exports.ready = Promise.resolve();',
+      'node_modules/@kit/wait/index.js': 'const ready = Promise.resolve(); module.exports = () => ready;',
+    },
+  );
+  expect(messages).toMatch(message);
 });
 
 test('an entry point may be inline, nested, imported, a method or bound', async () => {

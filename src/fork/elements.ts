@@ -1,0 +1,100 @@
+// What an array or a typed array has besides its elements, and whether an object has only plain values.
+
+import { inspect, types } from 'node:util';
+
+const { getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys } = Reflect;
+
+/** Listing the keys makes a string of each index. Up to these lengths that is the quicker way. */
+export const SHORT_ARRAY = 256;
+const SHORT_VIEW = 32;
+
+/** A flat object is looked at again for each reference to it. */
+const MOST_FLAT = 16;
+
+/** Whether it is a small, ordinary object or array that holds only primitives. */
+export function isFlat(object: object): boolean {
+  if (types.isProxy(object)) return false;
+  const isArray = Array.isArray(object);
+  if (getPrototypeOf(object) !== (isArray ? Array.prototype : Object.prototype)) return false;
+  if (!isExtensible(object) || (isArray && object.length > MOST_FLAT)) return false;
+  const keys = ownKeys(object);
+  if (keys.length === 0 || keys.length > MOST_FLAT) return false;
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    const { value, writable, enumerable, configurable } = getOwnPropertyDescriptor(
+      object,
+      key,
+    ) as PropertyDescriptor;
+    if (!writable || typeof key === 'symbol' || Object(value) === value || typeof value === 'symbol')
+      return false;
+    if (!(enumerable && configurable) && !(isArray && key === 'length')) return false;
+  }
+  return true;
+}
+
+/** Whether an array has no holes, and nothing but its length and ordinary elements. */
+export function hasOnlyElements(array: unknown[], definesProperties: boolean): boolean {
+  const { length } = array;
+  if (length <= SHORT_ARRAY) {
+    const keys = ownKeys(array);
+    if (keys.length !== length + 1 || keys[length] !== 'length') return false;
+  } else if (countLabels(array, definesProperties) !== countLabels(twinOf(array, [0]), definesProperties)) {
+    return false;
+  }
+  const open = isExtensible(array);
+  if (definesProperties && open && !getOwnPropertyDescriptor(array, 'length')?.writable) return false;
+  if (!definesProperties && length <= SHORT_ARRAY) return true;
+  for (let index = 0; index < length; index++) {
+    if (definesProperties) {
+      const element = getOwnPropertyDescriptor(array, index);
+      if (
+        !element?.enumerable ||
+        (open ? !element.writable || !element.configurable : element.writable === undefined)
+      )
+        return false;
+    } else if (array[index] === undefined && !(index in array)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/** The keys of a typed array, but for its indices. */
+export function keysBeyondIndices(view: object, definesProperties: boolean): PropertyKey[] {
+  const length: number = Reflect.get(Uint8Array.prototype, 'length', view);
+  if (length > SHORT_VIEW) {
+    const labels = labelsOf(view, definesProperties);
+    const count =
+      labels.length - (definesProperties ? countLabels(twinOf(view, new Uint8Array(1)), true) : 0);
+    if (count === 0) return [];
+    const keys = [
+      ...new Set(labels.filter((key) => Object.hasOwn(view, key))),
+      ...Object.getOwnPropertySymbols(view),
+    ];
+    if (keys.length === count) return keys;
+  }
+  return ownKeys(view).slice(length);
+}
+
+function twinOf(object: object, twin: object): object {
+  return Object.setPrototypeOf(twin, getPrototypeOf(object));
+}
+
+/** What stands before each colon where Node shows an array. Nothing else lists its keys without its indices. */
+function labelsOf(array: object, showHidden: boolean): string[] {
+  const text = inspect(array, {
+    showHidden,
+    depth: 0,
+    maxArrayLength: 0,
+    maxStringLength: 0,
+    customInspect: false,
+    colors: false,
+    sorted: false,
+    getters: false,
+  });
+  return text.includes(': ') ? Array.from(text.matchAll(/([\w$]*)\]?: /g), ([, label]) => label) : [];
+}
+
+function countLabels(array: object, showHidden: boolean): number {
+  return labelsOf(array, showHidden).length;
+}

@@ -1,0 +1,41 @@
+// What the fork rule costs: code that is instrumented for it, and the copying itself.
+
+import { pathToFileURL } from 'node:url';
+import { CLI, judge, node, parseFigures, pathOf, repeat, workload } from './support.js';
+
+/** The most that each case of compute-cases.mjs may take, as a multiple of its time under node. */
+const CLASSES = ['privateField', 'privateNew', 'privateKept', 'subclass', 'classInLoop'];
+const mostFor = (name) => (CLASSES.includes(name) ? 1.5 : 2);
+
+const PLAIN = ['numbers', 'objects', 'pairs', 'strings', 'map', 'views'];
+const OTHER = ['closures', 'privateChain', 'weakMaps'];
+/** Ten times the data leaves the caches and the young generation, so linear is somewhat more than 10. */
+const LINEAR = { most: 20 };
+
+const ms = (time) => `${time.toFixed(1)} ms`;
+
+export function instrumentation() {
+  const cases = pathToFileURL(pathOf('workloads/compute-cases.mjs'));
+  const commands = [
+    ['-e', `import('${cases}').then(({ report }) => report())`],
+    [CLI, workload('compute')],
+    [CLI, workload('compute'), '--', 'child'],
+  ];
+  const rounds = repeat(3, () => commands.map((command) => parseFigures(node(...command).stdout)));
+  for (const name of Object.keys(rounds[0][0])) {
+    const [plain, init, child] = commands.map((_, index) =>
+      Math.min(...rounds.map((round) => round[index][name])),
+    );
+    const details = `node ${ms(plain)}, init ${ms(init)}, child ${ms(child)}`;
+    judge(`${name}, to node`, Math.max(init, child) / plain, { most: mostFor(name) }, details);
+  }
+}
+
+export function copying() {
+  for (const kind of [...PLAIN, ...OTHER]) {
+    const args = PLAIN.includes(kind) ? [kind, 'plain'] : [kind];
+    const { small, large, clone } = parseFigures(node(CLI, workload('fork-size-data'), '--', ...args).stdout);
+    judge(`${kind}, ten times as many`, large / small, LINEAR, `${ms(small)}, ${ms(large)}`);
+    if (clone) judge(`${kind}, to structuredClone`, large / clone, { most: 5 }, ms(clone));
+  }
+}
