@@ -79,6 +79,16 @@ test('with swap it tells of the disk, and each call has stories of its own', asy
   expect(story(20)).toEqual([...start, 'pid 1 swapped in page 0', 'freed frame 6']);
 });
 
+test('a long story is told around the moment', async () => {
+  const monitor = await finished(
+    'MemMgr((cpu) => { for (let n = 1; n < 1000; n++) cpu.SetMemLimit(n % 2) });',
+  );
+  monitor.goTo(500);
+  monitor.poll();
+  const { lines, cut, until } = monitor.probe.story(1, 0);
+  expect([lines[0].event, lines.at(-1).event, cut, until]).toEqual([351, 650, true, 650]);
+});
+
 test('after a crash it rests at that, and after a deadlock too', async () => {
   const crashed = await finished(
     `MemMgr((cpu) => { cpu.SetMemLimit(9); cpu.SetMemLimit(1); throw 1 }); MemMgr((cpu) => { cpu.SetMemLimit(99) });`,

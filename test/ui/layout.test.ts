@@ -3,7 +3,10 @@ import { expect, test } from 'vitest';
 import { layOutScreen, MINIMUM } from '../../src/ui/state/layout.ts';
 import { logOf, snapshotOf } from './fixtures.ts';
 
-const texts = fc.array(fc.nat(20).map((lines) => ({ kind: 'crash', message: `it ${'and so on\n'.repeat(lines)}` })), { maxLength: 9 });
+const texts = fc.array(
+  fc.nat(20).map((lines) => ({ kind: 'crash', message: `it ${'and so on\n'.repeat(lines)}` })),
+  { maxLength: 9 },
+);
 const optional = (value) => fc.constantFrom(undefined, value);
 
 test('whatever there is to show, the panes fill the screen, and each has room for a line', () => {

@@ -48,12 +48,13 @@ function lastChapter(
   pid: number,
   page: number,
 ): { chapter: Chapter['previous']; until?: number } {
-  const last = reach(history, near, history.last, page);
+  let last = reach(history, near, history.last, page);
   const first = reach(history, near, history.first, page);
   const reader = Reader.before(history, first);
   let chapters = new Map<number, Chapter['previous']>();
   let places: Places = new Map();
   let call = 0;
+  let linesAhead = 0;
 
   for (let event = first; event <= last; event++) {
     const { state } = reader.advance(event);
@@ -80,6 +81,9 @@ function lastChapter(
       chapters.set(one, outcome === undefined ? previous : { event, outcome, previous });
     }
     places = now;
+    // So that the lines that are listed are those around the moment.
+    if (event > near && chapters.get(pid) !== earlier.get(pid) && ++linesAhead === MOST_LINES / 2)
+      last = event;
   }
   return { chapter: chapters.get(pid), until: last < history.last && places.has(pid) ? last : undefined };
 }

@@ -17,7 +17,8 @@ export function OutputPane({ size, scene }: { size: Size; scene: Scene }): React
   const focused = scene.focus === 'output';
   const room = inside(size);
   const scrolled = state.tops.output;
-  const below = scrolled === undefined ? 0 : lastPageTop(output, room, theme) - Math.max(scrolled, output.first);
+  const below =
+    scrolled === undefined ? 0 : lastPageTop(output, room, theme) - Math.max(scrolled, output.first);
   // In the past, the line that it was scrolled to may not have been printed yet.
   const top = below > 0 ? scrolled : undefined;
   const later: Line = moment?.laterLines ? [[`${plural(moment.laterLines, 'line')} later`, 'quiet']] : [];

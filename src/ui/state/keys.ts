@@ -122,9 +122,9 @@ export const BINDINGS: readonly Binding[] = [
     hint: (snapshot) => goesOn(snapshot) && (moving(snapshot) ? 'pause' : snapshot.moment ? 'play' : 'go on'),
     help: 'Pause the simulation itself, or resume it. In the past: play forward, and carry on live at the end.',
     act: ({ snapshot }, { run }) => {
- run.togglePause();
- return snapshot.moment && arrived();
- },
+      run.togglePause();
+      return snapshot.moment && arrived();
+    },
   },
   {
     keys: ['b'],

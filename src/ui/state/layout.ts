@@ -87,7 +87,8 @@ interface Texts {
 }
 
 function textsOf(snapshot: Snapshot, { width, height }: Size, theme: Theme): Texts {
-  const rowsFor = (log: Log): number => log.end && 2 + logWindow(log, 0, { width: width - 4, height }, theme).length;
+  const rowsFor = (log: Log): number =>
+    log.end && 2 + logWindow(log, 0, { width: width - 4, height }, theme).length;
   const silent = snapshot.output.end === 0 && !snapshot.moment?.laterLines;
   const forEvents = width < 120 ? width >> 1 : Math.max(width >> 1, WHOLE_EVENTS);
   return {
@@ -155,7 +156,8 @@ function overview({ width, height }: Size, snapshot: Snapshot, texts: Texts): Pl
   const meters: Row = [meterRows, ['frames', REST], ['faults', width < 100 ? width >> 1 : 50]];
   const people: Row = [REST, ['processes', REST]];
   // In a deadlock, who waits on what matters more than who started whom.
-  if (snapshot.phase !== 'deadlocked' || width >= 120) people.push(['tree', width < 80 ? 19 : Math.max(23, width >> 2)]);
+  if (snapshot.phase !== 'deadlocked' || width >= 120)
+    people.push(['tree', width < 80 ? 19 : Math.max(23, width >> 2)]);
 
   const share = Math.floor(height * 0.22);
   const stacked: Plan = [
@@ -164,18 +166,32 @@ function overview({ width, height }: Size, snapshot: Snapshot, texts: Texts): Pl
     [share, ...texts.logs],
   ];
   const left = stacked.reduce((rows, [taken]) => rows - taken, height - meterRows);
-  if (height < 33 || left < LEAST_TABLE) return [meters, people, oneRowOf(texts, { width, height: height - meterRows }, snapshot)];
-  const map: Row = [left - share >= LEAST_TABLE ? share : 0, ['map', REST], ...graphs(snapshot, width >> 2, width >> 2)];
+  if (height < 33 || left < LEAST_TABLE)
+    return [meters, people, oneRowOf(texts, { width, height: height - meterRows }, snapshot)];
+  const map: Row = [
+    left - share >= LEAST_TABLE ? share : 0,
+    ['map', REST],
+    ...graphs(snapshot, width >> 2, width >> 2),
+  ];
   return [meters, map, people, ...stacked];
 }
 
 /** Where the texts have one row under the process table. Those that get no place in it are in the logs' own view. */
-function oneRowOf({ problemRows, hintRows, silent, logs }: Texts, { width, height }: Size, snapshot: Snapshot): Row {
+function oneRowOf(
+  { problemRows, hintRows, silent, logs }: Texts,
+  { width, height }: Size,
+  snapshot: Snapshot,
+): Row {
   const usual = Math.floor(height * 0.4);
   const most = height - 6;
   // A hint may be what explains a crash.
-  if (hintRows && problemsOf(snapshot).length === 1 && snapshot.phase !== 'deadlocked') return [most, ['problems', REST], ['hints', width >> 1]];
+  if (hintRows && problemsOf(snapshot).length === 1 && snapshot.phase !== 'deadlocked')
+    return [most, ['problems', REST], ['hints', width >> 1]];
   if (problemRows) return [Math.min(problemRows, most), ['problems', REST]];
   if (!hintRows) return [usual, ...logs];
-  return [Math.min(usual + 1, most), ['output', silent ? EMPTY_PANE : Math.floor(width / 3)], ['hints', REST]];
+  return [
+    Math.min(usual + 1, most),
+    ['output', silent ? EMPTY_PANE : Math.floor(width / 3)],
+    ['hints', REST],
+  ];
 }
