@@ -2,13 +2,14 @@
 
 import { availableParallelism, cpus } from 'node:os';
 import { footprint, soak } from './footprint.js';
+import { copying, instrumentation } from './fork-rule.js';
 import { history } from './history.js';
 import { monitor } from './monitor.js';
 import { scaling } from './scaling.js';
 import { speed } from './speed.js';
 import { traces } from './traces.js';
 
-const SECTIONS = { speed, scaling, footprint, soak, monitor, history, traces };
+const SECTIONS = { speed, scaling, footprint, soak, monitor, history, traces, instrumentation, copying };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !Object.hasOwn(SECTIONS, name));
