@@ -8,8 +8,7 @@ import { problemText, summaryText } from './summary-text.js';
 
 export function liveSubject(job: Job, settings: Settings, firstFrame: Promise<unknown>): Subject {
   // The workload waits for the first frame, which its compiler and its threads would hold up.
-  const load: Job['load'] = (onSource) => firstFrame.then(() => job.load(onSource));
-  const lab = new Lab({ ...job, load }, settings.session, settings.watch);
+  const lab = new Lab({ ...job, after: firstFrame }, settings.session, settings.watch);
   return {
     source: lab,
     async close(ascii) {

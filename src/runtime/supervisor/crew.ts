@@ -65,6 +65,7 @@ export class Crew {
   /** Call it often. */
   check(): void {
     const { session } = this;
+    if (!session.loaded) return;
     this.heapWatch.check();
     // With init's thread gone, nobody else is waiting for the last process.
     if (!this.pool.slots.includes(0) && !session.calls.active?.visit(({ header }) => header[Header.Live] > 0))

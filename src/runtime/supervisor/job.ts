@@ -13,6 +13,8 @@ export interface Job {
   readonly args: readonly string[];
   /** Why it cannot be run a second time, if so. */
   readonly runsOnce?: string;
+  /** Nothing of it starts before this. */
+  readonly after?: Promise<unknown>;
   /** Rejects with a `LoadError` for a fault in the user's files, each of which it tells `onSource` of. */
   load(onSource: (path: string) => void): Promise<LoadedJob>;
 }

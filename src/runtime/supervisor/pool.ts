@@ -57,7 +57,7 @@ export class Pool {
 
   /** Starts the first thread, which can boot while the workload is still being compiled. */
   warmUp(): void {
-    this.start(0, 0);
+    if (!this.closed) this.start(0, 0);
   }
 
   begin(payload: unknown): void {

@@ -88,7 +88,6 @@ export class Session implements Context {
     this.watchdog = new Watchdog(this, options);
     this.crew = new Crew(this, options, (message) => this.onMessage(message));
     this.ticker = setInterval(() => this.tick(), TICK_MS);
-    this.crew.warmUp();
     void this.load();
   }
 
@@ -138,6 +137,8 @@ export class Session implements Context {
 
   private async load(): Promise<void> {
     try {
+      if (this.job.after) await this.job.after;
+      this.crew.warmUp();
       this.loaded = await this.job.load((path) => this.listener.source?.(path));
       this.shared.journal.ring?.warmUp();
       if (!this.stopping) this.crew.begin(this.loaded.payload);
