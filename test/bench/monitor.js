@@ -3,11 +3,12 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { TerminalSession } from '../support/terminal.js';
-import { CLI, figuresOf, judge, median, node, workload } from './support.js';
+import { CLI, executeUnder, figuresOf, judge, median, oneCore, workload } from './support.js';
 
 const SECONDS = 10;
+const SIZE = { cols: 120, rows: 40 };
 
-const open = (...args) => new TerminalSession(process.execPath, [CLI, ...args], { cols: 120, rows: 40 });
+const open = (...args) => new TerminalSession(process.execPath, [CLI, ...args], SIZE);
 
 /** The CPU time of all of a program's threads, and of its main thread, in seconds. */
 function cpuTime(pid) {
@@ -46,13 +47,21 @@ async function watchNine(frames) {
   return { running, paused, finished };
 }
 
-async function firstFrame() {
+async function firstFrame(prefix) {
+  const [command, ...args] = [...prefix, process.execPath, CLI, workload('nine'), '--', '8192', '10'];
   const start = performance.now();
-  const terminal = open(workload('nine'), '--', '8192', '10');
+  const terminal = new TerminalSession(command, args, SIZE);
   await terminal.shows('q quit');
   const ms = performance.now() - start;
-  await terminal.close();
-  return [ms, node('-e', '0').ms];
+  // As a user leaves, so that the code cache is written.
+  terminal.type('q');
+  await terminal.ended;
+  return [ms, executeUnder(prefix, process.execPath, '-e', '0').ms];
+}
+
+async function judgeFirstFrame(what, prefix) {
+  const [first, empty] = await medians(11, () => firstFrame(prefix));
+  judge(what, first / empty, { most: 5 }, `${first.toFixed(0)} ms against ${empty.toFixed(0)} ms`);
 }
 
 async function busyPasses() {
@@ -70,13 +79,9 @@ async function medians(times, measure) {
 }
 
 export async function monitor() {
-  const [first, empty] = await medians(11, firstFrame);
-  judge(
-    'first frame over node -e 0',
-    first / empty,
-    { most: 6 },
-    `${first.toFixed(0)} ms against ${empty.toFixed(0)} ms`,
-  );
+  await judgeFirstFrame('first frame over node -e 0', []);
+  const pinned = oneCore();
+  if (pinned) await judgeFirstFrame('one core: first frame over node -e 0', pinned);
   const [watched, headless] = await medians(7, busyPasses);
   judge("a busy process's time, watched over not", headless / watched, { most: 1.05 });
   if (!existsSync('/proc/self/schedstat')) {
