@@ -41,22 +41,30 @@ export function hasOnlyElements(array: unknown[], definesProperties: boolean): b
   } else if (countLabels(array, definesProperties) !== countLabels(twinOf(array, [0]), definesProperties)) {
     return false;
   }
-  const open = isExtensible(array);
-  if (definesProperties && open && !getOwnPropertyDescriptor(array, 'length')?.writable) return false;
-  if (!definesProperties && length <= SHORT_ARRAY) return true;
-  for (let index = 0; index < length; index++) {
-    if (definesProperties) {
-      const element = getOwnPropertyDescriptor(array, index);
-      if (
-        !element?.enumerable ||
-        (open ? !element.writable || !element.configurable : element.writable === undefined)
-      )
-        return false;
-    } else if (array[index] === undefined && !(index in array)) {
-      return false;
-    }
-  }
+  if (definesProperties) return hasEvenAttributes(array);
+  for (let index = 0; length > SHORT_ARRAY && index < length; index++)
+    if (array[index] === undefined && !(index in array)) return false;
   return true;
+}
+
+/** Whether it has every element, and each is as open to change as the array as a whole. */
+function hasEvenAttributes(array: unknown[]): boolean {
+  const closer = isExtensible(array) ? 0 : closerOf(array);
+  const [configurable, writable] = [closer < 1, closer < 2];
+  for (let index = 0; index < array.length; index++) {
+    const element = getOwnPropertyDescriptor(array, index);
+    if (!element?.enumerable || element.writable !== writable || element.configurable !== configurable)
+      return false;
+  }
+  return getOwnPropertyDescriptor(array, 'length')?.writable === writable;
+}
+
+/** Which of `CLOSERS` (parcel.ts) would leave an object as closed as this one, which is not extensible. */
+export function closerOf(object: object): number {
+  if (ArrayBuffer.isView(object) || !Object.isSealed(object)) return 0;
+  // V8's `isFrozen` overlooks these two.
+  const isWritable = (key: string): unknown => getOwnPropertyDescriptor(object, key)?.writable;
+  return Object.isFrozen(object) && !isWritable('length') && !isWritable('prototype') ? 2 : 1;
 }
 
 /** The keys of a typed array, but for its indices. */

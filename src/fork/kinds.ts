@@ -35,6 +35,12 @@ const view: Recipe = {
   args: (get) => [get('buffer'), get('byteOffset'), get('length')],
   contents: 'indices',
 };
+const buffer: Recipe = {
+  is: types.isAnyArrayBuffer,
+  // This throws for one that has been transferred.
+  args: (get, object) => (get('byteLength') ? [] : [new Uint8Array(object as ArrayBuffer)]),
+  contents: 'buffer',
+};
 const wrapper: Recipe = { is: types.isBoxedPrimitive, args: (get) => [get('valueOf')] };
 const fromText: Recipe = { args: (get) => [get('toString')] };
 const formatter: Recipe = {
@@ -85,7 +91,7 @@ const RECIPES = new Map<string, Recipe>([
       args: (get) => [get('encoding'), { fatal: get('fatal'), ignoreBOM: get('ignoreBOM') }],
     },
   ],
-  ...each('ArrayBuffer SharedArrayBuffer', { is: types.isAnyArrayBuffer, contents: 'buffer' }),
+  ...each('ArrayBuffer SharedArrayBuffer', buffer),
   ...each('Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array', view),
   ...each('Float16Array Float32Array Float64Array BigInt64Array BigUint64Array', view),
   ...each('Number String Boolean', wrapper),
@@ -96,7 +102,7 @@ const RECIPES = new Map<string, Recipe>([
 ]);
 
 /** Built-in classes whose instances are, or can be made from, nothing but their properties. */
-const SEE_THROUGH = /^(Object|Function|Array|Buffer|EventEmitter)$/;
+const SEE_THROUGH = /^(Object|Function|Array|Buffer|EventEmitter|(BigInt)?Stats(Base)?)$/;
 
 export interface Builtin {
   readonly name: string;

@@ -1,5 +1,6 @@
 // Packs objects other than functions.
 
+import { types } from 'node:util';
 import type { Mutex } from '../sync/mutex.js';
 import { type AnyFunction, stampOf, type UnitOrigin } from './closures.js';
 import { hasOnlyElements, keysBeyondIndices, SHORT_ARRAY } from './elements.js';
@@ -28,9 +29,11 @@ function makeByPrototype(writer: Writer, visit: Visit, prototype: object | null)
   if (!kind) {
     makeProduct(writer, visit);
   } else if (kind.base && (stampOf(kind.base) as UnitOrigin).parts?.fields?.[1](object)) {
-    writer.make(visit, Op.Revived, [kind.base], fillRevived);
+    writer.make(visit, Op.Revived, [kind.base], fillAnew);
   } else if (kind.builtin && kind.builtin.recipe.is?.(object) !== false) {
     makeInstance(writer, visit, kind.builtin);
+  } else if (types.isArgumentsObject(object)) {
+    writer.make(visit, Op.Arguments, NONE, fillAnew);
   } else {
     writer.make(visit, Op.Object, NONE, fillPlain);
   }
@@ -132,7 +135,8 @@ function fillPrototype(writer: Writer, visit: Visit): void {
   finish(writer, visit, unit && knowledge.closures.unit(unit.id).isDerived ? undefined : Object.prototype);
 }
 
-function fillRevived(writer: Writer, visit: Visit): void {
+/** For an object that is born with properties which it may not have to keep. */
+function fillAnew(writer: Writer, visit: Visit): void {
   packProperties(writer, visit, ownKeys(visit.value), undefined);
   finish(writer, visit, undefined);
 }

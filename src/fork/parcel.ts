@@ -36,6 +36,7 @@ export enum Op {
   Sync,
   Object,
   Array,
+  Arguments,
   /** list of keys, for records */
   Keys,
   /** the name of a built-in class, its options as JSON if it takes any, list of its other arguments */

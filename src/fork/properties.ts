@@ -4,6 +4,7 @@
 import { types } from 'node:util';
 import { isObject } from './builtins.js';
 import { type AnyFunction, nativeToString, PARTS, stampOf, unitNumberOf } from './closures.js';
+import { closerOf } from './elements.js';
 import { ownerOfPrototype } from './kinds.js';
 import { Attribute, type Knowledge, Op } from './parcel.js';
 import type { Visit, Writer } from './writer.js';
@@ -80,17 +81,14 @@ export function finish(writer: Writer, visit: Visit, born: object | null | undef
       step,
     );
   }
-  if (isExtensible(value)) return;
-  const closer = ArrayBuffer.isView(value)
-    ? 0
-    : Number(Object.isSealed(value)) + Number(Object.isFrozen(value));
-  writer.ending.push(Op.Close, node, closer);
+  if (!isExtensible(value)) writer.ending.push(Op.Close, node, closerOf(value));
 }
 
 /** Node has error classes that no module exports. Such an error arrives as the class above. */
 function nearestPortable(knowledge: Knowledge, prototype: object | null): object | null {
   if (!prototype || types.isProxy(prototype)) return prototype;
-  const owner = getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  const { value, get } = getOwnPropertyDescriptor(prototype, 'constructor') ?? {};
+  const owner = value ?? get;
   if (typeof owner !== 'function' || knowledge.closures.originOf(owner)) return prototype;
   return knowledge.builtins.search(prototype)
     ? prototype

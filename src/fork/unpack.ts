@@ -1,6 +1,7 @@
 // The child's half of NewProcess: carries out a parcel's instructions. Functions and classes are made anew
 // for each process, so nothing is left over from the last one on this thread.
 
+import { runInThisContext } from 'node:vm';
 import { displayName } from './builtins.js';
 import { type AnyFunction, type ClassParts, type Part, stampOf, type UnitOrigin } from './closures.js';
 import { SYNC_PROTOTYPES } from './kinds.js';
@@ -95,6 +96,8 @@ class Unpacker {
         return {};
       case Op.Array:
         return [];
+      case Op.Arguments:
+        return runInThisContext('(function () { return arguments; })()');
       case Op.Keys:
         return this.list();
       case Op.Box:
@@ -216,10 +219,13 @@ function copyNumbers(from: Float64Array, to: number[]): void {
 function arrange(object: object, keys: readonly (string | symbol)[]): void {
   const own = ownKeys(object);
   if (own.length === keys.length && startsWith(own, keys)) return;
-  const properties = new Map(
-    own.map((key) => [key, getOwnPropertyDescriptor(object, key) as PropertyDescriptor]),
-  );
-  const removed = new Set(own.filter((key) => deleteProperty(object, key)));
-  for (const key of keys)
-    if (removed.has(key)) defineProperty(object, key, properties.get(key) as PropertyDescriptor);
+  const wanted = new Set(keys);
+  const kept = own.filter((key) => wanted.has(key) || !deleteProperty(object, key));
+  // Those that come in the right order already may include some that cannot be moved.
+  let placed = 0;
+  for (const key of kept) if (key === keys[placed]) placed++;
+  for (const key of keys.slice(placed)) {
+    const property = getOwnPropertyDescriptor(object, key);
+    if (property && deleteProperty(object, key)) defineProperty(object, key, property);
+  }
 }
