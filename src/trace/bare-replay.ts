@@ -42,6 +42,7 @@ export class BareReplay implements Replay {
 
   play(references: References): void {
     const { pages, context } = this;
+    if (this.references === 0) context.open(references);
     sharedTable ??= new Int32Array(MAX_PAGES);
     for (let frame = FIRST_FRAME; frame < context.end; frame++) sharedTable[pages[frame]] = frame;
     try {

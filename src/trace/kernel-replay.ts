@@ -58,6 +58,7 @@ export class KernelReplay implements Replay {
   /** `beforeEach` is told where in the batch the next reference is. */
   play(references: References, beforeEach?: (at: number) => void): void {
     const { cpu, translator } = this;
+    if (this.references === 0) translator.context.open(references);
     let pages = 0;
     for (let at = 0; at < references.length; at++) pages = Math.max(pages, (references[at] >>> 1) + 1);
     let fine = pages <= cpu.GetMemLimit() || cpu.SetMemLimit(pages);

@@ -145,3 +145,11 @@ test('a bad line ends it with status 2 and no result', async () => {
     stderr: 'memtop: standard input: line 2: cannot read "four": expected a decimal page number\n',
   });
 });
+
+test('a seed means the same in one replay and in a sweep, and in every release', async () => {
+  const input = Array.from({ length: 600 }, (_, n) => `${((n * n) % 41) * 997}\n`).join('');
+  for (const frames of ['8', '8,9']) {
+    const args = ['trace', '-', '--frames', frames, '--policy', 'random', '--seed', '3', '--json'];
+    expect(JSON.parse((await cli(args, { input })).stdout).results[0].faults).toBe(446);
+  }
+});

@@ -2,12 +2,13 @@
 
 import { Header } from '../../kernel/layout.js';
 import type { Policy, PolicyContext } from '../../kernel/swap/policy.js';
+import { tablesFor } from '../../kernel/tables.js';
 
-/**
- * The first frame that holds a page. Before it are the kernel's, a directory and a table, as in a real block.
- * `random` draws among those too, so this number is part of what a seed means.
- */
+/** The first frame that holds a page. Before it are the kernel's, a directory and a table, as in a real block. */
 export const FIRST_FRAME = 3;
+
+/** The first batch of a trace should have so many references, if the trace has: see `open`. */
+export const OPENING = 1 << 14;
 
 export interface TraceContext extends PolicyContext {
   /** How many frames there are for pages. */
@@ -22,7 +23,7 @@ export type TracePolicyFactory = (context: TraceContext) => Policy;
 export class Context implements TraceContext {
   readonly header = new Int32Array(Math.max(Header.Data, Header.DataEnd, Header.Policy) + 1);
   readonly links: Int32Array;
-  readonly firstFrame = 1;
+  firstFrame = 1;
   reference = 0;
 
   constructor(
@@ -38,6 +39,17 @@ export class Context implements TraceContext {
   /** One more than the last frame that holds a page. */
   get end(): number {
     return this.header[Header.DataEnd];
+  }
+
+  /**
+   * `random` draws among the frames of the directory and the tables too, and draws again if it hits one. So how
+   * many tables the trace's opening needs is part of what a seed means.
+   */
+  open(references: ArrayLike<number>): void {
+    let highest = 0;
+    for (let at = 0; at < Math.min(references.length, OPENING); at++)
+      highest = Math.max(highest, references[at] >>> 1);
+    this.firstFrame = FIRST_FRAME - 1 - tablesFor(highest + 1);
   }
 
   /** The next frame that has never held a page. */

@@ -1,4 +1,5 @@
 import { MAX_OPT_REFERENCES, TraceError } from '../limits.js';
+import { OPENING } from '../policies/context.js';
 import { TraceInput } from './input.js';
 import type { ReadingOptions } from './options.js';
 import type { Pages } from './pages.js';
@@ -8,6 +9,7 @@ import type { Reading } from './reading.js';
 export interface TraceSource extends ReadingOptions {
   /** A path, or `-` for standard input. */
   readonly file: string;
+  readonly policies?: readonly string[];
 }
 
 /** Some references, and how far through the trace they reach: from 0 to 1, if that is known. */
@@ -48,8 +50,12 @@ export class Trace {
       return;
     }
     const input = new TraceInput(this.source.file);
+    let wanted = this.source.policies?.includes('random') ? Math.max(least, OPENING) : least;
     for await (const text of input.text()) {
-      if (text && parser.waiting >= least) yield [parser.take(), input.fraction];
+      if (text && parser.waiting >= wanted) {
+        yield [parser.take(), input.fraction];
+        wanted = least;
+      }
       parser.feed(text);
     }
     parser.finish();

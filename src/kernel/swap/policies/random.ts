@@ -2,7 +2,8 @@ import { Header } from '../../layout.js';
 import type { Policy, PolicyContext } from '../policy.js';
 
 /** Evicts any page, each as likely as the next. The same seed gives the same choices. */
-export function random({ header, firstFrame, holdsPage }: PolicyContext): Policy {
+export function random(context: PolicyContext): Policy {
+  const { header, holdsPage } = context;
   /** A number in [0, 1): a counter with an odd step, put through an integer hash. */
   const draw = (): number => {
     header[Header.Policy] += 0x9e3779b9;
@@ -18,6 +19,7 @@ export function random({ header, firstFrame, holdsPage }: PolicyContext): Policy
     added(): void {},
     removed(): void {},
     victim(): number {
+      const { firstFrame } = context;
       for (;;) {
         const frame = firstFrame + Math.floor(draw() * (header[Header.DataEnd] - firstFrame));
         if (holdsPage(frame)) return frame;
