@@ -131,6 +131,12 @@ test('keys become commands, and a kill only after y', async () => {
   ]);
 });
 
+test('a long path gives up its folders before its name', async () => {
+  expect((await open(snapshotOf({ title: `${'/folder'.repeat(20)}/w.ts` }))).screen()).toMatch(
+    /^ memtop w.ts /,
+  );
+});
+
 test('a bad address is named', async () => {
   expect(await (await open()).press(KEY.enter, '0', 'x', 'z', KEY.enter)).toContain(
     '"0xz" is not an address',

@@ -160,7 +160,7 @@ function checked() {
   };
 }
 
-test('a kernel under check opens on its wrong entry, and no frame is called free', async () => {
+test('a kernel under check opens on its wrong entry, and no frame is called free or fault counted', async () => {
   const { screen, press } = await open(checked(), SIZE, { inspect });
   expect(screen()).toMatch(
     /FAILED[\s\S]*! +1 0x00001000[\s\S]*! the wrong entry[\s\S]*page 1 is writable in two/,
@@ -168,6 +168,7 @@ test('a kernel under check opens on its wrong entry, and no frame is called free
   expect(await press(KEY.left)).not.toContain('wrong entry');
   expect(await press('f')).toContain('wrong entry');
   expect(await press(KEY.escape)).toMatch(/\? unknown +500[\s\S]*\? is free, or the kernel's own/);
+  expect(screen()).toMatch(/page copy +\? +\? +\? +\? [\s\S]*2 writer +alive +20 +2 +18 +\? [\s\S]*50>thing/);
   expect(await press('2')).toMatch(/: K[Pp]s\? [\s\S]*\? unknown/);
 });
 

@@ -30,8 +30,12 @@ export function AddressSpacePane({ size, title, scene, view, page }: Props): Rea
     if (changed.has(cell)) return [cell === cursorCell ? '^' : glyphs.changed, 'changed'];
     return cell === cursorCell ? ['^', 'key'] : [' '];
   };
-  // Pages that the event took away are marked too, beyond the last cell.
-  const marked = Math.max(view.map.length, ...Array.from(changed, (cell) => cell + 1));
+  // Beyond the last cell there may be marks too: for pages that the event took away, and for the cursor.
+  const marked = Math.max(
+    view.map.length,
+    cursorCell < cellsIn(size) ? cursorCell + 1 : 0,
+    ...Array.from(changed, (cell) => cell + 1),
+  );
   const cells = Array.from({ length: marked }, (_, cell) => view.map[cell] ?? 'none');
   const marks = rowsOf(
     cells.map((_, cell) => mark(cell)),

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
-import type { Faults, ProcessInfo, Snapshot } from '../../monitor/snapshot.js';
+import type { Faults, ProcessInfo, Snapshot, System } from '../../monitor/snapshot.js';
 import { compact } from '../../text/numbers.js';
 import { alignRight, type Line } from '../draw/line.js';
 import { inside, Pane, type Size } from '../draw/pane.js';
-import { changedIn, fromHistory, systemBefore } from '../state/changes.js';
+import { changedIn, knows, systemBefore } from '../state/changes.js';
 
 interface Kind {
   readonly key: keyof Faults;
@@ -52,34 +52,34 @@ interface Props {
 export function FaultsPane({ size, snapshot, selected }: Props): ReactElement {
   const { system } = snapshot;
   if (!system) return <Pane size={size} title="Faults" lines={[]} />;
-  const recorded = fromHistory(snapshot);
   const before = systemBefore(snapshot) ?? system;
   const width = Math.floor((inside(size).width - LABEL_WIDTH) / 4);
   const margin = ' '.repeat(inside(size).width - LABEL_WIDTH - 4 * width);
   const lines = FAULT_KINDS.filter(({ needsSwap }) => system.swap || !needsSwap).map(
     ({ key, label, bad }): Line => {
-      const cell = (value: number | undefined, changed = false): Line => {
-        const style =
-          changed && value ? 'changed' : value && value >= 0.5 ? (bad ? 'bad' : 'plain') : 'quiet';
-        return alignRight(value === undefined ? '-' : compact(value, width - 1), width, style);
+      const cell = (
+        what: 'faults' | 'rates',
+        of: System | ProcessInfo | undefined,
+        changed = false,
+      ): Line => {
+        if (!of) return alignRight('-', width, 'quiet');
+        if (!knows(snapshot, what)) return alignRight('?', width, 'unknown');
+        const value = of[what][key];
+        const style = value < 0.5 ? 'quiet' : changed ? 'changed' : bad ? 'bad' : 'plain';
+        return alignRight(compact(value, width - 1), width, style);
       };
-      const rate = (value: number | undefined): Line =>
-        recorded && value !== undefined ? alignRight('?', width, 'unknown') : cell(value);
       return [
         [label.padEnd(LABEL_WIDTH) + margin],
-        ...cell(system.faults[key], system.faults[key] !== before.faults[key]),
-        ...rate(system.rates[key]),
-        ...cell(
-          selected?.faults[key],
-          selected && changedIn(snapshot, selected, ({ faults }) => faults[key]),
-        ),
-        ...rate(selected?.ended ? undefined : selected?.rates[key]),
+        ...cell('faults', system, system.faults[key] !== before.faults[key]),
+        ...cell('rates', system),
+        ...cell('faults', selected, selected && changedIn(snapshot, selected, ({ faults }) => faults[key])),
+        ...cell('rates', selected?.ended ? undefined : selected),
       ];
     },
   );
   const pid = selected ? `pid ${selected.pid}` : 'pid';
   const headings = [
-    snapshot.phase === 'finished' && !recorded ? 'avg/s' : '/s',
+    snapshot.phase === 'finished' && knows(snapshot, 'rates') ? 'avg/s' : '/s',
     pid.length < width ? pid : `#${compact(selected?.pid ?? 0, width - 2)}`,
     '/s',
   ];

@@ -73,7 +73,11 @@ export function FramesPane({ size, system, before }: Props): ReactElement {
     ),
     ...legend,
   ];
-  const saving: Line = [['copy-on-write saves '], [String(frames.saved), styleOf('saved')], [' frames']];
+  const saving: Line = [
+    ['copy-on-write saves '],
+    [String(frames.saved), styleOf('saved')],
+    [frames.saved === 1 ? ' frame' : ' frames'],
+  ];
   if (frames.foreign) lines.push([[`${glyphs.unknown} is free, or the kernel's own`, 'quiet']]);
   lines.push(saving);
   if (swap) lines.push(swapLine(swap, room.width, glyphs));

@@ -35,7 +35,7 @@ export function helpLines(theme: Theme, width: number): Line[] {
       [[glyphs.changed], 'The event changed this. The figures and bits that it changed are underlined.'],
       [
         [glyphs.unknown],
-        'Not recorded: rates, words, and the R and D bits. Under memtop check, also a frame that no table maps.',
+        'Not recorded: rates, words, and the R and D bits. Under memtop check, also the faults, and a frame that no table maps.',
       ],
       [['alive'], 'It had started and not ended. What it was doing is not recorded.'],
       [[WRONG[0], 'bad'], 'The entry that memtop check found wrong.'],

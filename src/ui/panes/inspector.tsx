@@ -114,6 +114,7 @@ export function Inspector({ size, scene, probe }: { size: Size; scene: Scene; pr
       <WalkPane
         size={rows(WALK_HEIGHT)}
         walk={view.walk}
+        wrong={wrongPage(scene, 'table') === page}
         whose={map.height > 0 ? undefined : title}
         recorded={fromHistory(snapshot)}
       />

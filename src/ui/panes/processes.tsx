@@ -6,7 +6,7 @@ import { alignRight, type Line, lineWidth, type Span, toWidth, underCursor } fro
 import { inside, Pane, type Size } from '../draw/pane.js';
 import { glyphsOf, type Style, type Theme, ThemeContext } from '../draw/theme.js';
 import { widthOf } from '../draw/width.js';
-import { changedIn, fromHistory } from '../state/changes.js';
+import { changedIn, knows } from '../state/changes.js';
 import { SORTS, scrollTo, type TreeRow } from '../state/process-rows.js';
 import type { Scene } from '../state/scene.js';
 import type { SortKey } from '../state/view-state.js';
@@ -18,8 +18,8 @@ interface Figure {
   readonly width: number;
   readonly sort?: SortKey;
   readonly needsSwap?: boolean;
-  /** The history does not have it. */
-  readonly liveOnly?: boolean;
+  /** What it is made from, where that is not always known. */
+  readonly from?: 'faults' | 'rates';
   of(process: ProcessInfo): number;
 }
 
@@ -52,19 +52,26 @@ export const FIGURES: readonly Figure[] = [
     heading: 'FAULT',
     width: 6,
     sort: 'faults',
+    from: 'faults',
     help: 'Its page faults of all kinds.',
     of: (p) => totalFaults(p.faults),
   },
   {
     heading: 'FLT/s',
     width: 7,
-    liveOnly: true,
+    from: 'rates',
     help: 'The same, per second.',
     of: (p) => totalFaults(p.rates),
   },
-  { heading: 'COPY', width: 7, help: 'Its page copies.', of: (p) => p.faults.cowCopies },
-  { heading: 'INVAL', width: 7, help: 'Its invalid accesses.', of: (p) => p.faults.invalid },
-  { heading: 'NOFRM', width: 7, help: 'Its writes that found no frame.', of: (p) => p.faults.outOfMemory },
+  { heading: 'COPY', width: 7, from: 'faults', help: 'Its page copies.', of: (p) => p.faults.cowCopies },
+  { heading: 'INVAL', width: 7, from: 'faults', help: 'Its invalid accesses.', of: (p) => p.faults.invalid },
+  {
+    heading: 'NOFRM',
+    width: 7,
+    from: 'faults',
+    help: 'Its writes that found no frame.',
+    of: (p) => p.faults.outOfMemory,
+  },
   { heading: 'PPID', width: 7, help: "Its parent's pid.", of: (p) => p.parent },
 ];
 
@@ -164,8 +171,8 @@ export function ProcessesPane({ size, scene }: { size: Size; scene: Scene }): Re
       ...toWidth([[branchText(row, nameWidth - 6, glyphs), 'quiet'], [name]], nameWidth, theme),
       [' '],
       ...toWidth([[doing, style(({ ended }) => ended, STATE_STYLES[process.state])]], stateWidth, theme),
-      ...figures.flatMap(({ of, width, liveOnly }) =>
-        liveOnly && fromHistory(snapshot)
+      ...figures.flatMap(({ of, width, from }) =>
+        from && !knows(snapshot, from)
           ? alignRight(glyphs.unknown, width, 'unknown')
           : alignRight(compact(of(process), width - 1), width, style(of)),
       ),

@@ -69,6 +69,9 @@ export function TitleBar({
     if (lineWidth([...right, fact]) + 2 <= room) right.push(['  '], fact);
   }
   right.push(...end);
-  const left = clip([name, title], width - lineWidth(right), theme);
+  const columns = width - lineWidth(right);
+  // Of a path, the folders go first.
+  const brief: Span = [title[0].replace(/(^| )\S*[\\/]/g, '$1'), 'strong'];
+  const left = clip([name, lineWidth([name, title]) > columns ? brief : title], columns, theme);
   return <Lines size={{ width, height: 1 }} lines={[spread(left, right, width, theme)]} />;
 }

@@ -13,12 +13,14 @@ interface Props {
   readonly whose?: string;
   /** The walk is from the history. */
   readonly recorded: boolean;
+  /** It goes through an entry that a check found wrong, so success is no good news. */
+  readonly wrong: boolean;
 }
 
 const PART_WIDTH = 29;
 
 /** One translation, a line for each part of the address. */
-export function WalkPane({ size, walk, whose, recorded }: Props): ReactElement {
+export function WalkPane({ size, walk, whose, recorded, wrong }: Props): ReactElement {
   const { arrow } = glyphsOf(useContext(ThemeContext));
   const { address, physical, word, fault } = walk;
   const part = (label: string, value: number, bits: number): Line => [
@@ -50,7 +52,7 @@ export function WalkPane({ size, walk, whose, recorded }: Props): ReactElement {
     [...part('offset', address & 4095, 12), ...result],
     fault
       ? [[fault, physical === undefined ? 'bad' : 'notable']]
-      : [['reads and writes succeed with no fault', 'good']],
+      : [['reads and writes succeed with no fault', wrong ? 'bad' : 'good']],
   ];
   return (
     <Pane

@@ -7,6 +7,11 @@ export function fromHistory({ moment, replay }: Snapshot): boolean {
   return moment !== undefined || replay !== undefined;
 }
 
+/** Somebody else's kernel handles its faults out of memtop's sight. */
+export function knows(snapshot: Snapshot, what: 'faults' | 'rates'): boolean {
+  return what === 'rates' ? !fromHistory(snapshot) : !snapshot.system?.frames.foreign;
+}
+
 /** There is one in the past, and at the present while it is paused. */
 export function changeOf({ moment, change }: Snapshot): Change | undefined {
   return moment ?? change;

@@ -143,7 +143,11 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['n', ']'],
     label: 'n ]',
-    hint: ({ moment, replay }) => moment && (!replay || replay.following ? 'now' : 'end'),
+    hint: (snapshot) => {
+      const { moment, replay } = snapshot;
+      if (!replay) return moment && 'now';
+      return goesOn(snapshot) && (replay.following ? 'now' : 'end');
+    },
     help: 'Return to now, or go to the end of a recording.',
     act: travel((run) => run.goTo('now')),
   },

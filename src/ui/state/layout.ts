@@ -167,7 +167,7 @@ function overview({ width, height }: Size, snapshot: Snapshot, texts: Texts): Pl
   ];
   const left = stacked.reduce((rows, [taken]) => rows - taken, height - meterRows);
   if (height < 33 || left < LEAST_TABLE)
-    return [meters, people, oneRowOf(texts, { width, height: height - meterRows }, snapshot)];
+    return [meters, people, ...crowded(texts, { width, height: height - meterRows }, snapshot)];
   const map: Row = [
     left - share >= LEAST_TABLE ? share : 0,
     ['map', REST],
@@ -176,22 +176,26 @@ function overview({ width, height }: Size, snapshot: Snapshot, texts: Texts): Pl
   return [meters, map, people, ...stacked];
 }
 
-/** Where the texts have one row under the process table. Those that get no place in it are in the logs' own view. */
-function oneRowOf(
+/** The texts under a short process table. Those that get no place are in the logs' own view. */
+function crowded(
   { problemRows, hintRows, silent, logs }: Texts,
   { width, height }: Size,
   snapshot: Snapshot,
-): Row {
+): Plan {
   const usual = Math.floor(height * 0.4);
   const most = height - 6;
   // A hint may be what explains a crash.
   if (hintRows && problemsOf(snapshot).length === 1 && snapshot.phase !== 'deadlocked')
-    return [most, ['problems', REST], ['hints', width >> 1]];
-  if (problemRows) return [Math.min(problemRows, most), ['problems', REST]];
-  if (!hintRows) return [usual, ...logs];
+    return [[most, ['problems', REST], ['hints', width >> 1]]];
+  if (problemRows) {
+    const spare = most - problemRows;
+    return [
+      [Math.min(problemRows, most), ['problems', REST]],
+      [spare > 3 ? Math.min(spare, usual) : 0, ...logs],
+    ];
+  }
+  if (!hintRows) return [[usual, ...logs]];
   return [
-    Math.min(usual + 1, most),
-    ['output', silent ? EMPTY_PANE : Math.floor(width / 3)],
-    ['hints', REST],
+    [Math.min(usual + 1, most), ['output', silent ? EMPTY_PANE : Math.floor(width / 3)], ['hints', REST]],
   ];
 }
