@@ -13,7 +13,7 @@ function hints(scene: Scene, width: number): Line {
     const hint = typeof binding.hint === 'function' ? binding.hint(scene.snapshot) : binding.hint;
     if (!hint || bindingOf(binding.keys[0], scene) !== binding) continue;
     const label = binding.label.split(' ')[0].replace('Left/Right', glyphsOf(scene.theme).leftRight);
-    const pair: Line = [[` ${label}`, 'key'], [` ${hint}${width < 100 ? '' : ' '}`]];
+    const pair: Line = [[` ${label}`, 'key'], [` ${hint}${width < 99 ? '' : ' '}`]];
     if (lineWidth(line) + lineWidth(pair) > width) break;
     line.push(...pair);
   }
@@ -58,5 +58,7 @@ function question({ state: { prompt, filter, notice }, theme, selected, snapshot
 
 /** The main keys, or the question that is open. */
 export function Footer({ width, scene }: { width: number; scene: Scene }): ReactElement {
-  return <Lines size={{ width, height: 1 }} lines={[question(scene) ?? hints(scene, width)]} />;
+  // The terminal's own cursor rests in the last cell.
+  const size = { width: width - 1, height: 1 };
+  return <Lines size={size} lines={[question(scene) ?? hints(scene, size.width)]} />;
 }

@@ -21,11 +21,14 @@ export function helpLines(theme: Theme, width: number): Line[] {
     ),
     [],
   ];
+  const keys = (wanted: boolean): (readonly [Span, string])[] =>
+    BINDINGS.filter(({ inTime = false }) => inTime === wanted).map(({ label, help }) => [
+      [label, 'key'],
+      help,
+    ]);
   return [
-    ...section(
-      'Keys',
-      BINDINGS.map(({ label, help }) => [[label, 'key'], help]),
-    ),
+    ...section('Keys that move in time', keys(true)),
+    ...section('Other keys', keys(false)),
     ...section('The past', [
       [
         ['PAST', 'past'],

@@ -36,6 +36,8 @@ export interface Binding {
   /** The footer shows its first word. */
   readonly label: string;
   readonly help: string;
+  /** The help lists it with the keys that move in time. */
+  readonly inTime?: boolean;
   /** Its word in the footer, or how to tell which word, if any, is of use now. */
   readonly hint?: string | ((snapshot: Snapshot) => string | false | undefined);
   /** Where it works, if not everywhere. */
@@ -120,6 +122,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: [' '],
     label: 'Space',
     hint: (snapshot) => goesOn(snapshot) && (moving(snapshot) ? 'pause' : snapshot.moment ? 'play' : 'go on'),
+    inTime: true,
     help: 'Pause the simulation itself, or resume it. In the past: play forward, and carry on live at the end.',
     act: ({ snapshot }, { run }) => {
       run.togglePause();
@@ -130,6 +133,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['b'],
     label: 'b',
     hint: 'back',
+    inTime: true,
     help: 'Step back one kernel event, or in a trace one reference. A live run pauses.',
     act: travel((run) => run.jump(-1)),
   },
@@ -137,6 +141,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['s'],
     label: 's',
     hint: (snapshot) => goesOn(snapshot) && 'step',
+    inTime: true,
     help: 'Step forward by as much. At the present: pause, and let one more happen.',
     act: travel(stepForward),
   },
@@ -148,6 +153,7 @@ export const BINDINGS: readonly Binding[] = [
       if (!replay) return moment && 'now';
       return goesOn(snapshot) && (replay.following ? 'now' : 'end');
     },
+    inTime: true,
     help: 'Return to now, or go to the end of a recording.',
     act: travel((run) => run.goTo('now')),
   },
@@ -162,6 +168,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['return'],
     label: 'Enter',
     hint: 'go there',
+    inTime: true,
     help: 'On a line of the event log: go to that moment.',
     focus: 'events',
     act: ({ state, snapshot }, { run }) => arrived(run.goTo(state.eventCursor ?? eventOnShow(snapshot))),
@@ -186,6 +193,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['return'],
     label: 'Enter',
     hint: 'go there',
+    inTime: true,
     help: 'On a line of a story: go to that moment.',
     views: ['story'],
     act: ({ state: { story } }, { run }) => {
@@ -215,7 +223,8 @@ export const BINDINGS: readonly Binding[] = [
   {
     keys: ['left', 'right'],
     label: 'Left/Right',
-    help: 'Elsewhere: the same as b and s.',
+    inTime: true,
+    help: 'The same as b and s, outside the inspector.',
     views: MAIN,
     act: travel((run, key, snapshot) => (key === 'left' ? run.jump(-1) : stepForward(run, key, snapshot))),
   },
@@ -223,6 +232,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['+', '=', '-', '_'],
     label: '+/-',
     hint: (snapshot) => (snapshot.moment ? moving(snapshot) : goesOn(snapshot)) && 'speed',
+    inTime: true,
     help: 'Faster or slower, in steps per second, up to full speed.',
     act: command(({ run }, key) => run.changeSpeed('+='.includes(key) ? 1 : -1)),
   },
@@ -257,6 +267,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['p'],
     label: 'p',
     hint: ({ moment, trace }) => moment?.label !== 'peak' && !trace && 'peak',
+    inTime: true,
     help: 'Go to the peak: the moment when the most frames were in use.',
     act: travel((run) => run.goTo('peak')),
   },
@@ -264,6 +275,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['g'],
     label: 'g',
     hint: 'go to',
+    inTime: true,
     help: 'Go to an event by its number.',
     act: () => ({ prompt: { kind: 'event', text: '' } }),
   },
@@ -271,12 +283,14 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['['],
     label: '[',
     hint: ({ moment }) => moment && 'start',
+    inTime: true,
     help: 'Go to the start, or to the oldest event that is still kept.',
     act: travel((run) => run.goTo('start')),
   },
   {
     keys: ['B', 'S'],
     label: 'B/S',
+    inTime: true,
     help: 'Ten steps back or forward.',
     act: travel((run, key) => run.jump(key === 'B' ? -10 : 10)),
   },
@@ -284,6 +298,7 @@ export const BINDINGS: readonly Binding[] = [
     keys: ['<', '>'],
     label: '</>',
     hint: ({ moment }) => moment && 'leap',
+    inTime: true,
     help: 'A twentieth of the run back or forward.',
     act: travel((run, key, snapshot) => run.goTo(leap(snapshot, key === '<' ? -1 : 1))),
   },
