@@ -3,7 +3,7 @@
 
 import { types } from 'node:util';
 import { isObject } from './builtins.js';
-import { type AnyFunction, nativeToString, PARTS, stampOf, unitNumberOf } from './closures.js';
+import { type AnyFunction, nativeToString, PARTS, stamp, stampOf, unitNumberOf } from './closures.js';
 import { closerOf } from './elements.js';
 import { ownerOfPrototype } from './kinds.js';
 import { Attribute, type Knowledge, Op } from './parcel.js';
@@ -164,9 +164,14 @@ function isBarePrototype(
 ): boolean {
   const origin = stampOf(fn);
   if (origin?.kind === 'unit' && origin.parts) return true;
-  if (!writable || !isObject(value) || types.isProxy(value) || !isExtensible(value)) return false;
+  if (!isObject(value) || types.isProxy(value)) return false;
+  const isGenerators =
+    types.isGeneratorFunction(fn) && getPrototypeOf(value) === (getPrototypeOf(fn) as AnyFunction).prototype;
+  // It has no `constructor` that would lead back.
+  if (isGenerators && !stampOf(value)) stamp(value, { kind: 'prototype', of: fn });
+  if (!writable || !isExtensible(value)) return false;
   const keys = ownKeys(value);
-  if (keys.length === 0) return types.isGeneratorFunction(fn);
+  if (keys.length === 0) return isGenerators;
   return (
     keys.length === 1 &&
     getPrototypeOf(value) === Object.prototype &&
