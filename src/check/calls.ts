@@ -62,7 +62,7 @@ export function resizeCall(model: Model, process: Process, pages: number): Call 
     refusal(_answer, roomy) {
       if (growth > 0 && !roomy) return undefined;
       return new Fault({
-        rule: growth === 0 ? 'shrink' : model.sharing ? 'share' : 'grow',
+        rule: growth === 0 ? 'shrink' : model.terms.sharing ? 'share' : 'grow',
         message: `${name} cannot go from ${limit} to ${plural(pages, 'page')}`,
         expected: growth === 0 ? 'true: it needs no frame' : roomText(model, growth),
         found: 'false',
@@ -107,7 +107,7 @@ export function spawnCall(
     refusal(_answer, roomy) {
       if (!roomy) return undefined;
       const { length } = model.living;
-      const bonus = model.sharing && copy;
+      const bonus = model.terms.sharing && copy;
       return new Fault({
         rule: bonus ? 'share' : 'spawn',
         message: bonus

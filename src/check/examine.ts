@@ -112,26 +112,25 @@ function inTurns(steps: readonly Step[]): Step[] {
   });
 }
 
+/** In its first few steps a program has done nothing that those it needs have not. */
 function blamed(failure: Failure, { blames }: Check): Failure {
-  return blames &&
-    ['crash', 'hang', 'refused'].includes(kindOf(failure)) &&
-    failure.transcript.lines.length > 8
-    ? { ...failure, rule: blames }
-    : failure;
+  return blames && failure.transcript.lines.length > 8 ? { ...failure, rule: blames } : failure;
 }
 
 function isSameCause(told: Failure, failure: Failure, { broad }: Check): boolean {
+  // Frames that are lost are missed later.
+  if (told.rule === 'leak' && ['grow', 'write', 'spawn'].includes(failure.rule)) return true;
+  // What a frame held before can look like any wrong entry.
+  if (told.rule === 'uncleared' && broad && ['bad-tables', 'stray-access'].includes(kindOf(failure)))
+    return true;
+  if (told.rule !== failure.rule) return false;
+  // These have one cause however they come about.
+  if (broad || ['uncleared', 'books', 'runaway'].includes(told.rule)) return true;
+
   const [one, other] = [told, failure].map(({ places = [] }) =>
     places.filter(({ role }) => role !== 'from').map(({ line }) => line),
   );
-  if (one.length > 0 && other.length > 0 && told.rule === failure.rule)
-    return broad || one.some((line) => other.includes(line));
-  // Frames that are lost are missed later.
-  if (told.rule === 'leak' && ['grow', 'write', 'spawn'].includes(failure.rule)) return true;
-  if (told.rule !== failure.rule) return false;
+  if (one.length > 0 && other.length > 0) return one.some((line) => other.includes(line));
   const shape = ({ transcript }: Failure): string => transcript.lines.join().replace(/0x\w+|\d+/g, '');
-  // These have one cause however they come about.
-  return (
-    broad || ['uncleared', 'books', 'runaway', 'race'].includes(told.rule) || shape(told) === shape(failure)
-  );
+  return shape(told) === shape(failure);
 }

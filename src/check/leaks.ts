@@ -82,7 +82,7 @@ export async function conserve(trial: Trial, steps: readonly Step[]): Promise<vo
     .reduce((sum, { cost }) => sum + cost, KEPT_FRAMES);
   const lost = start.most - last.most;
 
-  if (growing && !trial.hasty && lost <= KEPT_PER_SLOT * ended.length) growing = await goesOn(last);
+  if (growing && !stage.hasty && lost <= KEPT_PER_SLOT * ended.length) growing = await goesOn(last);
   stage.lenient = false;
   if (!growing && lost <= held) return;
 

@@ -4,6 +4,7 @@
 import { PAGE_DIR_ENTRIES as WORDS } from '../hardware/paging.js';
 import { PROCESS_MAX } from '../kernel/layout.js';
 import { tablesFor } from '../kernel/tables.js';
+import type { Program } from './program.js';
 import { INIT } from './protocol.js';
 
 /** Of the words from `from` up to `to`, those at multiples of `stride` were written under `tag`. */
@@ -79,8 +80,8 @@ export interface Demand {
   readonly slots: number;
 }
 
-/** A process may be cleaned up late, as when the next one ends. So many slots may be held that way. */
-const LATE_SLOTS = 2;
+/** A process may be cleaned up late, as when the next one ends. So many may be waiting for that. */
+const LATE = 2;
 
 /** One `MemMgr` call. */
 export class Model {
@@ -91,7 +92,7 @@ export class Model {
 
   constructor(
     readonly frames: number,
-    readonly sharing: boolean,
+    readonly terms: Pick<Program, 'sharing' | 'recycling'>,
   ) {}
 
   get living(): Process[] {
@@ -102,9 +103,11 @@ export class Model {
     return this.processes.filter(({ state }) => state === 'ended');
   }
 
-  /** The most frames that can be in use. Those of ended processes count: leaks have checks of their own. */
+  /** The most frames that can be in use. Those of ended processes mostly count: leaks have checks of their own. */
   get used(): number {
-    return this.sharing ? this.takenIfShared : this.processes.reduce((sum, { cost }) => sum + cost, 0);
+    if (this.terms.sharing) return this.takenIfShared;
+    const holders = this.terms.recycling ? [...this.living, ...this.ended.slice(-LATE)] : this.processes;
+    return holders.reduce((sum, { cost }) => sum + cost, 0);
   }
 
   add(process: Process): void {
@@ -113,7 +116,7 @@ export class Model {
   }
 
   hasFramesFor(demands: readonly Demand[]): boolean {
-    const wanted = demands.reduce((sum, { eager, shared }) => sum + (this.sharing ? shared : eager), 0);
+    const wanted = demands.reduce((sum, { eager, shared }) => sum + (this.terms.sharing ? shared : eager), 0);
     // Room for the kernel's own books, and for a directory in each slot.
     const books = this.frames / 10 + 1.5 * PROCESS_MAX;
     return this.used + wanted + books <= this.frames;
@@ -121,6 +124,6 @@ export class Model {
 
   hasSlotsFor(demands: readonly Demand[]): boolean {
     const wanted = demands.reduce((sum, { slots }) => sum + slots, 0);
-    return this.living.length + Math.min(this.ended.length, LATE_SLOTS) + wanted <= PROCESS_MAX;
+    return this.living.length + Math.min(this.ended.length, LATE) + wanted <= PROCESS_MAX;
   }
 }

@@ -49,6 +49,10 @@ export type Step =
 export interface Program {
   readonly frames: number;
   readonly steps: readonly Step[];
+  /** The block starts full of it. Most start as zeros, so that a kernel which relies on that shows its other faults too. */
+  readonly garbage?: boolean;
+  /** Calls must succeed that need the frames of processes that have ended. */
+  readonly recycling?: boolean;
   /** Calls must succeed wherever there is room with copy-on-write, and not only with eager copies. */
   readonly sharing?: boolean;
   /** Runs under the thread sanitizer. */
@@ -61,6 +65,7 @@ export const init = 'init';
 const WHOLE_HEAP = 1 << 20;
 
 export const program = (frames: number, ...steps: Step[]): Program => ({ frames, steps });
+export const onGarbage = (one: Program): Program => ({ ...one, garbage: true });
 export const resize = (who: string, pages: number): Act => ({ op: 'resize', who, pages });
 export const spawn = (who: string, child: string, late = false): Act => ({
   op: 'spawn',

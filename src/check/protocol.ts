@@ -6,6 +6,8 @@
 //   command, on descriptor 3   | order | process | a | b | c | d |      32-bit words
 //   message, on descriptor 4   | bytes | news | process | payload … |
 
+import { BIT_PRESENT, BIT_USER } from '../hardware/paging.js';
+
 export const COMMANDS_FD = 3;
 export const MESSAGES_FD = 4;
 export const COMMAND_WORDS = 6;
@@ -17,7 +19,7 @@ export const MOST_PROCESSES = 1024;
 /** Stands for the thread that called `MemMgr`. */
 export const MANAGER = 0;
 
-/** Every word of a new block. As an entry it is present, and points far outside. */
+/** As an entry it is present, and points far outside. */
 export const GARBAGE = 0xdeadbeef;
 /** Faults of one access that the handler may claim to have mended. */
 export const MOST_FAULTS = 10_000;
@@ -40,7 +42,7 @@ export enum Order {
   /** The entry point returns, with no answer. */
   Exit,
 
-  /** Frames. Calls `MemMgr` on a new block. */
+  /** Frames, and what every word holds. Calls `MemMgr` on a new block. */
   Boot,
   /** Root → `Tables`: the directory, and each table that is present and inside the block. */
   ReadTables,
@@ -103,6 +105,11 @@ export enum Mishap {
   TooManyThreads,
   /** An entry point got another `processArg` than was given, no CPU, or ran twice. */
   WrongStart,
+}
+
+/** The processor follows no other entry. */
+export function isReadable(entry: number): boolean {
+  return (entry & BIT_PRESENT) !== 0 && (entry & BIT_USER) !== 0;
 }
 
 /** What `Fill` writes. A word that turns up in the wrong place tells who wrote it, and where. */

@@ -72,7 +72,7 @@ export class Report {
         : `${file}: ${passed}. ${reached}`;
     lines.push(this.paint(ok ? 'good' : 'strong', this.wrap(outcome, 0)));
     if (recording) lines.push(this.safe(`Recorded: npx memtop replay ${shellWord(recording)}`));
-    else if (failed.length > 0 && failed[0].kind !== 'compile')
+    else if (failed.length > 0 && failed[0].kind !== 'compile' && !this.options.onFilm)
       lines.push(
         this.safe(
           `Watch it happen: npx memtop check ${shellWord(file)} --only ${failed[0].name}${this.options.seed === 1 ? '' : ` --seed ${this.options.seed}`} --show`,
@@ -91,7 +91,7 @@ export class Report {
     const row = this.row(
       files,
       file,
-      level,
+      this.options.only.length > 0 ? '-' : level,
       kinds.has('compile') ? '-' : `${passed}/${checks.length}`,
       [...kinds].join(', '),
     );
@@ -116,6 +116,7 @@ export class Report {
 
   private details({
     frames,
+    garbage,
     steps = [],
     expected,
     found,
@@ -134,7 +135,7 @@ export class Report {
       steps.length === 0
         ? []
         : [
-            `${INDENT}On a block of ${frames} frames:`,
+            `${INDENT}On a block of ${frames} frames${garbage ? ' that is full of garbage' : ''}:`,
             ...steps.map((step) => `${INDENT}  ${this.wrap(step, 8)}`),
             '',
           ];

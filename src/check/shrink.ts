@@ -35,7 +35,7 @@ export async function shrink(kernel: CheckedKernel, original: Failure): Promise<
   // Each pass goes on from where it last succeeded, and all are made again until none does.
   for (let before: Failure | undefined; before !== best; ) {
     before = best;
-    for (const pass of [shorter, smaller]) {
+    for (const pass of [shorter, merged, smaller]) {
       for (let index = 0; ; ) {
         const candidates = pass(best.program.steps.slice(0, best.begun));
         while (index < candidates.length && !(await attempt({ ...best.program, steps: candidates[index] })))
@@ -70,6 +70,16 @@ function shorter(steps: readonly Step[]): Step[][] {
     return [...opened, ...rest.map((fewer) => [{ ...step, steps: fewer as Act[] }])];
   });
   return [...candidates, ...inside];
+}
+
+/** The steps with a parent doing what its child did. */
+function merged(steps: readonly Step[]): Step[][] {
+  return steps.flatMap((step, at) => {
+    if (step.op !== 'spawn') return [];
+    const rename = (key: string, value: unknown): unknown =>
+      key === 'who' && value === step.child ? step.who : value;
+    return [JSON.parse(JSON.stringify(steps.toSpliced(at, 1)), rename)];
+  });
 }
 
 function smaller(steps: readonly Step[]): Step[][] {

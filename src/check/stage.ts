@@ -7,7 +7,8 @@ import { Fault, type Finding, type Rule } from './faults.js';
 import type { CheckedKernel } from './kernel.js';
 import type { Link, Patience, Stall } from './link.js';
 import { Model, Process } from './model.js';
-import { INIT, MANAGER, News, Order } from './protocol.js';
+import type { Program } from './program.js';
+import { GARBAGE, INIT, MANAGER, News, Order } from './protocol.js';
 import { decidingEntry, judgeTables, type Space, spaceOf } from './tables.js';
 import { Transcript } from './transcript.js';
 
@@ -25,18 +26,13 @@ const MOST_SPENT_MS = 30_000;
 /** How many processes are ended for a `NewProcess` that waits for a slot. */
 const SLOTS_OFFERED = 3;
 
-export interface StageOptions {
-  readonly sharing: boolean;
-  readonly hasty: boolean;
-}
-
 export class Stage {
   readonly transcript = new Transcript();
   /** The process that wrote under each tag. */
   readonly writers = new Map<number, Process>();
   /** Calls that have been made, and have not returned. */
   pending: readonly Call[] = [];
-  model = new Model(0, false);
+  model = new Model(0, {});
   /** As they were last read. */
   spaces: readonly Space[] = [];
   /** Nothing counts as roomy. */
@@ -47,19 +43,20 @@ export class Stage {
   constructor(
     private readonly kernel: CheckedKernel,
     private readonly link: Link,
-    private readonly options: StageOptions,
+    private readonly program: Program,
+    readonly hasty: boolean,
   ) {}
 
   /** Calls `MemMgr`, and returns init once it runs. */
   async boot(frames: number): Promise<Process> {
     const { link } = this;
-    this.model = new Model(frames, this.options.sharing);
+    this.model = new Model(frames, this.program);
     this.calls++;
     const init = new Process(INIT);
     this.model.add(init);
     this.transcript.say(`MemMgr(totalPages = ${frames})`);
     await link.ready();
-    link.send(Order.Boot, MANAGER, frames);
+    link.send(Order.Boot, MANAGER, frames, this.program.garbage ? GARBAGE : 0);
     const stall = await link.until(
       () => link.has(News.Started, INIT) || link.has(News.Returned),
       this.patience(frames),
@@ -141,7 +138,7 @@ export class Stage {
 
   /** Lets the kernel finish what it does in the background. */
   async settle(thoroughly: boolean): Promise<void> {
-    await this.link.until(() => false, thoroughly ? (this.options.hasty ? BRIEF : THOROUGH) : SETTLING, 0);
+    await this.link.until(() => false, thoroughly ? (this.hasty ? BRIEF : THOROUGH) : SETTLING, 0);
   }
 
   /** Reads and judges all tables. */
@@ -292,7 +289,7 @@ export class Stage {
   }
 
   private patience(pages: number): Patience {
-    const { spinMs, napMs } = this.options.hasty ? BRIEF : FULL;
+    const { spinMs, napMs } = this.hasty ? BRIEF : FULL;
     return { spinMs: spinMs * (1 + pages / PAGES_PER_PATIENCE), napMs };
   }
 

@@ -12,7 +12,7 @@ import {
 import { hex, plural } from '../text/numbers.js';
 import { Fault, type Mark } from './faults.js';
 import type { Process } from './model.js';
-import { GARBAGE } from './protocol.js';
+import { GARBAGE, isReadable } from './protocol.js';
 
 const READABLE = BIT_PRESENT | BIT_USER;
 const FLAGS = { PRESENT: BIT_PRESENT, WRITE: BIT_WRITE, USER: BIT_USER };
@@ -26,10 +26,6 @@ export interface Space {
   readonly directory: Uint32Array;
   /** By directory index. */
   readonly tables: ReadonlyMap<number, Uint32Array>;
-}
-
-export function isReadable(entry: number): boolean {
-  return (entry & READABLE) === READABLE;
 }
 
 /** From a `Tables` message. */

@@ -44,8 +44,8 @@ export interface Failure extends Finding, Omit<Run, 'failure'> {
 /** In haste it has little patience, and what it finds needs to agree with a patient run. */
 export async function runProgram(kernel: CheckedKernel, program: Program, hasty = false): Promise<Run> {
   const link = await kernel.open(program);
-  const stage = new Stage(kernel, link, { sharing: program.sharing ?? false, hasty });
-  const trial = new Trial(stage, kernel, hasty);
+  const stage = new Stage(kernel, link, program, hasty);
+  const trial = new Trial(stage, kernel);
   const thrown = await trial.run(program).catch((error: unknown) => error);
   await kernel.release(link, thrown === undefined && !program.unfinished);
 
@@ -73,7 +73,6 @@ export class Trial {
   constructor(
     readonly stage: Stage,
     private readonly kernel: CheckedKernel,
-    readonly hasty: boolean,
   ) {}
 
   async run({ frames, steps, unfinished }: Program): Promise<void> {

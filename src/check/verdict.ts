@@ -20,6 +20,8 @@ export interface CheckVerdict {
   /** For a skipped check: the one whose failure is the reason. */
   readonly cause?: string;
   readonly frames?: number;
+  /** The block started full of garbage, and not of zeros. */
+  readonly garbage?: boolean;
   readonly steps?: readonly string[];
   readonly expected?: string;
   readonly found?: string;
@@ -68,6 +70,7 @@ export function verdictOf(result: Result, file: string, seed: number): CheckVerd
     kind: kindOf(failure),
     message: places.length > 0 ? `${message} (${places[0].file}:${places[0].line})` : message,
     frames: program.frames,
+    garbage: program.garbage ?? false,
     steps: fold(lines.length > 1 ? lines.slice(1) : lines),
     expected,
     found,

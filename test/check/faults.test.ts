@@ -1,6 +1,7 @@
 // Every planted fault is caught by the check that is named for it, under the right kind.
 
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { CHECKS } from '../../src/check/checks/all.ts';
 import { Scratch } from '../../src/check/scratch.ts';
 import * as cpp from './kernels/cpp-variants.ts';
 import * as ts from './kernels/ts-variants.ts';
@@ -32,4 +33,13 @@ describe('in TypeScript', () => {
   test.for(Object.entries(ts.FAULTS))('%s', async ([, [check, kind, changes]]) =>
     expectCaught(await tsVariant(scratch, changes), check, kind),
   );
+});
+
+test('each check has a name of its own, and follows those that it needs', () => {
+  const before = new Set();
+  for (const { name, needs } of CHECKS) {
+    expect(needs.filter((need) => !before.has(need))).toEqual([]);
+    expect(before.has(name)).toBe(false);
+    before.add(name);
+  }
 });

@@ -25,16 +25,11 @@ function companies(habits, together) {
 }
 
 async function expectRight(kernel, eager = false) {
-  const others = (await verdicts(kernel)).filter(({ status }) => status !== 'passed');
+  const all = await verdicts(kernel);
   await kernel.close();
-  expect(others).toMatchObject(
-    eager
-      ? [
-          { name: 'fork-shares-pages', status: 'failed', kind: 'refused' },
-          { name: 'scenario-copy-on-write', status: 'skipped' },
-        ]
-      : [],
-  );
+  const named = (wanted) => all.filter(({ status }) => status === wanted);
+  expect(named('failed')).toMatchObject(eager ? [{ name: 'fork-shares-pages', kind: 'refused' }] : []);
+  expect(named('skipped')).toMatchObject(eager ? [{ name: 'scenario-copy-on-write' }] : []);
 }
 
 describe.concurrent('a right kernel passes', () => {

@@ -9,6 +9,7 @@ import {
   fill,
   init,
   linger,
+  onGarbage,
   program,
   range,
   reboot,
@@ -61,35 +62,6 @@ export const BASIC: readonly Check[] = [
     ],
   },
   {
-    name: 'shrink-past-a-table',
-    level,
-    needs: ['shrink', 'grow-past-a-table'],
-    programs: () =>
-      [[2049, 2048, 1025, 1024, 1023, 0], [1024, 0], [1], [0]].map((limits) =>
-        program(
-          3072,
-          resize(init, 2050),
-          dot(init),
-          ...limits.flatMap((pages) => [resize(init, pages), verify(init)]),
-        ),
-      ),
-  },
-  {
-    name: 'shrink-then-grow',
-    level,
-    needs: ['shrink-past-a-table'],
-    programs: () =>
-      [
-        [8, 3, 12, 0, 5],
-        [1030, 1024, 1026, 1000, 2060, 1025, 2049, 0, 1025],
-      ].map((limits) =>
-        program(
-          3072,
-          ...limits.flatMap((pages, at) => [resize(init, pages), verify(init), at ? dot(init) : fill(init)]),
-        ),
-      ),
-  },
-  {
     name: 'child-runs',
     level,
     needs: ['grow'],
@@ -138,6 +110,55 @@ export const BASIC: readonly Check[] = [
     ],
   },
   {
+    name: 'block-holds-garbage',
+    level,
+    needs: ['tables-on-used-frames', 'grow-past-a-table'],
+    programs: () => [
+      onGarbage(
+        program(
+          3072,
+          resize(init, 2),
+          fill(init),
+          spawn(init, 'a'),
+          resize('a', 1025),
+          dot('a'),
+          resize(init, 1500),
+          exit('a'),
+          resize(init, 1),
+        ),
+      ),
+    ],
+  },
+  {
+    name: 'shrink-past-a-table',
+    level,
+    needs: ['shrink', 'grow-past-a-table'],
+    programs: () =>
+      [[2049, 2048, 1025, 1024, 1023, 0], [1024, 0], [1], [0]].map((limits) =>
+        program(
+          3072,
+          resize(init, 2050),
+          dot(init),
+          ...limits.flatMap((pages) => [resize(init, pages), verify(init)]),
+        ),
+      ),
+  },
+  {
+    name: 'shrink-then-grow',
+    level,
+    needs: ['shrink-past-a-table'],
+    programs: () =>
+      [
+        [8, 3, 12, 0, 5],
+        [1030, 1024, 1026, 1000, 2060, 1025, 2049, 0, 1025],
+      ].map((limits) =>
+        program(
+          3072,
+          ...limits.flatMap((pages, at) => [resize(init, pages), verify(init), at ? dot(init) : fill(init)]),
+        ),
+      ),
+  },
+  {
     name: 'grow-beyond-the-block',
     level,
     needs: ['grow'],
@@ -163,7 +184,7 @@ export const BASIC: readonly Check[] = [
     needs: ['grow-past-a-table', 'grow-beyond-the-block'],
     programs: () =>
       [1024, 3072].map((frames) =>
-        program(frames, exhaust(init), dot(init), exhaust(init, -1), exhaust(init, -2)),
+        program(frames, exhaust(init), exhaust(init, -1), exhaust(init, -2), exhaust(init), dot(init)),
       ),
   },
   {
@@ -207,6 +228,17 @@ export const BASIC: readonly Check[] = [
     ],
   },
   {
+    // The same leak, for a kernel that cannot be asked for its largest limit.
+    name: 'frames-are-reused',
+    level,
+    needs: ['tables-on-used-frames'],
+    broad: true,
+    blames: 'leak',
+    programs: () => [
+      { ...program(1024, repeat(6, spawn(init, 'a'), resize('a', 250), exit('a'))), recycling: true },
+    ],
+  },
+  {
     name: 'refused-growth-frees-all',
     level,
     needs: ['shrink-frees-all', 'no-frame-for-a-table'],
@@ -239,10 +271,10 @@ export const BASIC: readonly Check[] = [
   {
     name: 'odd-block-size',
     level,
-    needs: ['grow-until-full', 'shrink-then-grow'],
+    needs: ['grow-until-full', 'shrink-then-grow', 'block-holds-garbage'],
     programs: () =>
       [1237, 2055].map((frames) =>
-        program(frames, exhaust(init), dot(init), resize(init, 0), exhaust(init), dot(init)),
+        onGarbage(program(frames, exhaust(init), dot(init), resize(init, 0), exhaust(init), dot(init))),
       ),
   },
   {

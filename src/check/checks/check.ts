@@ -13,7 +13,7 @@ export interface Check {
   /** It mixes what other checks provoke, so a rule that one of them saw broken is taken for the same cause. */
   readonly broad?: boolean;
   /**
-   * Only this rule sets it apart from those that it needs, so a crash, a hang or a refusal is laid to it.
+   * Only this rule sets it apart from those that it needs, so whatever goes wrong is laid to it.
    * Its programs stop at the step that matters, and are not shrunk.
    */
   readonly blames?: Rule;

@@ -11,6 +11,7 @@ import {
   fill,
   fork,
   init,
+  onGarbage,
   type Program,
   program,
   range,
@@ -84,6 +85,14 @@ export const COPY: readonly Check[] = [
         write(init, 1),
         write('b', 2),
       ),
+    ],
+  },
+  {
+    name: 'fork-on-garbage',
+    level,
+    needs: ['write-after-fork', 'block-holds-garbage'],
+    programs: () => [
+      onGarbage(program(1024, ...heap(3), fork(init, 'a'), write('a', 1), write(init, 2), resize('a', 4))),
     ],
   },
   {
@@ -248,11 +257,32 @@ export const COPY: readonly Check[] = [
     ],
   },
   {
+    // The same leak, for a kernel that cannot be asked for its largest limit.
+    name: 'forked-frames-are-reused',
+    level,
+    needs: ['frames-are-reused', 'write-after-fork'],
+    broad: true,
+    blames: 'leak',
+    programs: () => [
+      {
+        ...program(1024, repeat(8, resize(init, 190), fork(init, 'a'), exit('a'), resize(init, 0))),
+        recycling: true,
+      },
+    ],
+  },
+  {
     name: 'fork-without-room',
     level,
-    needs: ['resize-after-fork', 'grow-until-full'],
+    needs: ['write-after-fork', 'shrink'],
     programs: () => [
       program(1024, ...heap(600), fork(init, 'a'), verify('a'), exit('a'), resize(init, 5), fork(init, 'b')),
+    ],
+  },
+  {
+    name: 'fork-with-memory-full',
+    level,
+    needs: ['fork-without-room', 'resize-after-fork', 'spawn-with-memory-full'],
+    programs: () => [
       ...range(0, 5).map((spare) =>
         program(
           1024,
@@ -294,7 +324,7 @@ export const COPY: readonly Check[] = [
   {
     name: 'refused-fork-frees-all',
     level,
-    needs: ['fork-without-room', 'fork-frees-all'],
+    needs: ['fork-with-memory-full', 'fork-frees-all'],
     programs: () => [
       program(1024, conserve(resize(init, 600), fork(init, 'a'), exit('a'), resize(init, 0))),
       program(2048, conserve(exhaust(init, 2), fork(init, 'a'), exit('a'), resize(init, 0))),
@@ -303,7 +333,7 @@ export const COPY: readonly Check[] = [
   {
     name: 'write-with-memory-full',
     level,
-    needs: ['fork-without-room'],
+    needs: ['fork-with-memory-full'],
     programs: () =>
       range(0, 2).map((spare) =>
         program(

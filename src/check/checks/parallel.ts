@@ -33,7 +33,8 @@ export const PARALLEL: readonly Check[] = [
   {
     name: 'parallel-resizes',
     level: 'basic',
-    needs: ['shrink-then-grow', 'tables-on-used-frames'],
+    broad: true,
+    needs: ['shrink', 'child-runs'],
     programs: () => [
       watched(
         spawn(init, 'a'),
@@ -64,6 +65,7 @@ export const PARALLEL: readonly Check[] = [
   {
     name: 'parallel-last-frames',
     level: 'basic',
+    broad: true,
     needs: ['parallel-resizes', 'no-frame-for-a-table'],
     programs: () => [
       watched(
@@ -99,6 +101,7 @@ export const PARALLEL: readonly Check[] = [
   {
     name: 'parallel-starts-and-exits',
     level: 'basic',
+    broad: true,
     needs: ['parallel-resizes'],
     programs: () => [
       watched(
@@ -134,6 +137,7 @@ export const PARALLEL: readonly Check[] = [
   {
     name: 'parallel-last-exit',
     level: 'basic',
+    broad: true,
     needs: ['parallel-starts-and-exits', 'waits-for-unstarted-child'],
     programs: () => [
       {
@@ -165,7 +169,8 @@ export const PARALLEL: readonly Check[] = [
   {
     name: 'parallel-writes',
     level: 'copy',
-    needs: ['parallel-starts-and-exits', 'resize-after-fork', 'fork-of-a-fork'],
+    broad: true,
+    needs: ['parallel-starts-and-exits', 'fork-of-a-fork'],
     programs: () => [
       watched(
         resize(init, 4),
@@ -205,6 +210,7 @@ export const PARALLEL: readonly Check[] = [
   {
     name: 'parallel-forks-free-all',
     level: 'copy',
+    broad: true,
     needs: ['parallel-writes', 'fork-frees-all'],
     programs: () => [
       program(

@@ -64,7 +64,7 @@ function randomProgram(
     else if (die < 15) steps.push(verify(who));
     else steps.push(die < 19 ? write(who, page, random(1024)) : fill(who, page, 1 + random(3)));
   }
-  return { frames: large ? (tight ? 2048 : 8192) : 1024, steps };
+  return { frames: large ? (tight ? 2048 : 8192) : 1024, steps, garbage: true };
 }
 
 function check(name: string, copy: boolean, tight: boolean, needs: string[]): Check {
@@ -81,7 +81,7 @@ function check(name: string, copy: boolean, tight: boolean, needs: string[]): Ch
 }
 
 export const RANDOM: readonly Check[] = [
-  check('random-programs', false, false, ['shrink-then-grow', 'tables-on-used-frames']),
+  check('random-programs', false, false, ['shrink-then-grow', 'block-holds-garbage']),
   check('random-with-memory-full', false, true, [
     'random-programs',
     'no-frame-for-a-table',
@@ -90,6 +90,7 @@ export const RANDOM: readonly Check[] = [
   check('random-forks', true, false, [
     'random-programs',
     'fork-past-a-table',
+    'fork-on-garbage',
     'resize-after-fork',
     'fork-of-a-fork',
   ]),

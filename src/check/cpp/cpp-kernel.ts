@@ -165,7 +165,9 @@ export class CppKernel implements CheckedKernel {
     const compile = async (): Promise<Outcome> => {
       const args = ['-c', ...unit, '-o', `${program}.o`];
       const quick =
-        sanitizer === 'thread' ? undefined : await tools.compile([...OPTIMISED, ...args], sanitizer);
+        sanitizer === 'thread'
+          ? undefined
+          : await tools.compile([...OPTIMISED, ...tools.keeping, ...args], sanitizer);
       return quick?.status === 0 || quick?.status === null
         ? quick
         : tools.compile([...LITERAL, ...args], sanitizer);

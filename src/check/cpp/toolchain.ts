@@ -11,6 +11,8 @@ export type Sanitizer = 'address' | 'thread';
 /** Seconds of CPU time and KiB of memory, for a file that includes /dev/zero or recurses without end. */
 const BOUNDED = ['sh', '-c', 'ulimit -t 40; ulimit -v 3000000 2>/dev/null; exec "$@"', 'sh'];
 const COMMON = ['-g', '-pthread', '-fPIE', '-fno-omit-frame-pointer'];
+/** So that g++ does not optimise away memory that is taken or written, and never read. */
+const KEEPING = ['-fno-allocation-dce', '-fno-toplevel-reorder', '-fno-ipa-reference-addressable'];
 const PROBE = `#include <pthread.h>
 #include <semaphore.h>
 #include <sys/mman.h>
@@ -27,6 +29,8 @@ export class Toolchain {
   /** Goes before a program. Sanitizers fail at random where addresses are randomised too widely. */
   runner: readonly string[] = [];
   hasAddr2line = false;
+  /** `KEEPING`, if the compiler knows them. */
+  keeping: readonly string[] = [];
   private standard = '-std=c++20';
   private readonly compiler: readonly string[];
   private readonly verdicts = new Map<Sanitizer, Promise<boolean>>();
@@ -48,20 +52,23 @@ export class Toolchain {
     const fixed = ['setarch', machine(), '-R'];
     const works = async (...command: string[]): Promise<boolean> => (await scratch.run(command)).status === 0;
     writeFileSync(join(scratch.folder, 'probe.cpp'), PROBE);
-    const parse = (): Promise<Outcome> => tools.compile(['-fsyntax-only', 'probe.cpp']);
+    const parse = (...flags: string[]): Promise<Outcome> =>
+      tools.compile([...flags, '-fsyntax-only', 'probe.cpp']);
     const [parsed, canFix, hasAddr2line] = await Promise.all([
-      parse(),
+      parse(...KEEPING),
       works(...fixed, 'true'),
       works('addr2line', '-v'),
     ]);
-    if (parsed.status !== 0) {
+    if (parsed.status === 0) tools.keeping = KEEPING;
+    else if ((await parse()).status !== 0) {
       // What compilers from before 2020 call it.
       tools.standard = '-std=c++2a';
-      if ((await parse()).status !== 0) {
+      const { status, output } = await parse();
+      if (status !== 0) {
         const why =
-          parsed.status === 127
+          status === 127
             ? 'was not found'
-            : `does not work (${parsed.output.trim().split('\n')[0] || 'it says nothing'})`;
+            : `does not work (${output.trim().split('\n')[0] || 'it says nothing'})`;
         throw new NoCompiler(`the C++ compiler "${tools.compiler.join(' ')}" ${why}. ${advice}`);
       }
     }

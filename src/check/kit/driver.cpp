@@ -37,7 +37,7 @@ enum Cause { Crash, OutsideBlock, AfterReturn, FaultLoop, WalkedOutside, TooMany
 
 const int COMMANDS_FD = 3, MESSAGES_FD = 4;
 const uint32_t MANAGER = 0, INIT = 1, MOST_PROCESSES = 1024, MOST_FAULTS = 10000, MOST_THREADS = 160;
-const uint32_t GARBAGE = 0xdeadbeef, MOTION_UNKNOWN = 3;
+const uint32_t MOTION_UNKNOWN = 3;
 const uint32_t PAGE = CCPU::PAGE_SIZE, ENTRIES = CCPU::PAGE_DIR_ENTRIES;
 const uint32_t READABLE = CCPU::BIT_PRESENT | CCPU::BIT_USER;
 /** Where it can be had, this much lies unmapped on both sides of the block: any 32-bit offset ends in it. */
@@ -64,7 +64,8 @@ thread_local uint32_t self = MANAGER;
 uint8_t *block, *oldBlock, *oldEnd;
 size_t blockBytes, guardBytes;
 bool returned;
-uint32_t firstFrames, threads, stragglers;
+Command boot;
+uint32_t threads, stragglers;
 size_t heapAtStart, heapPeak;
 char *stackAtBoot;
 /** Of the process group: the process that `forkForEachProgram` stays in. */
@@ -141,10 +142,15 @@ void tellWithStack(News news, std::initializer_list<uint32_t> words) {
   void *frames[40];
   Dl_info program, frame;
   dladdr(reinterpret_cast<void *>(&vanish), &program);
+  int handler = -1, trampoline = -1;
   for (int index = 0, count = backtrace(frames, 40); index < count; index++) {
-    if (!dladdr(frames[index], &frame) || frame.dli_fbase != program.dli_fbase) continue;
-    // A return address may belong to the next line already.
-    size_t offset = static_cast<char *>(frames[index]) - static_cast<char *>(program.dli_fbase) - 1;
+    bool own = dladdr(frames[index], &frame) && frame.dli_fbase == program.dli_fbase;
+    if (own) handler = index;
+    else if (handler >= 0 && trampoline < 0) trampoline = index;
+    if (!own) continue;
+    // Where a signal came is exact. Any other is a return address, which may belong to the next line already.
+    bool exact = trampoline >= 0 && index == trampoline + 1;
+    size_t offset = static_cast<char *>(frames[index]) - static_cast<char *>(program.dli_fbase) - !exact;
     length += snprintf(text + length, sizeof text - length, "#%d (kernel+0x%zx)\n", index, offset);
   }
 #endif
@@ -439,7 +445,7 @@ void *listen(void *) {
   }
 }
 
-void makeBlock(uint32_t frames) {
+void makeBlock(uint32_t frames, uint32_t word) {
   oldBlock = block;
   oldEnd = block + blockBytes;
   blockBytes = size_t(frames) * PAGE;
@@ -453,7 +459,7 @@ void makeBlock(uint32_t frames) {
     // Page faults are most of what a short program costs.
     madvise(block, blockBytes, MADV_HUGEPAGE);
 #endif
-    wmemset(reinterpret_cast<wchar_t *>(block), GARBAGE, blockBytes / sizeof(wchar_t));
+    if (word) wmemset(reinterpret_cast<wchar_t *>(block), word, blockBytes / sizeof(wchar_t));
     return;
   }
   perror("cannot make the block");
@@ -483,6 +489,8 @@ void forkForEachProgram() {
 /** Before the solution's static objects are made, so that none of its code runs unwatched. */
 __attribute__((constructor(101))) void setUp() {
   limit(RLIMIT_CORE, 0);
+  // For when the checker is suspended, and cannot stop it.
+  limit(RLIMIT_CPU, 300);
   limit(RLIMIT_FSIZE, 64 << 20);
   setvbuf(stdout, nullptr, _IOLBF, 0);
   const char *names[2][3] = {{"AnnotateIgnoreSyncBegin", "AnnotateIgnoreReadsBegin", "AnnotateIgnoreWritesBegin"},
@@ -504,7 +512,7 @@ __attribute__((constructor(101))) void setUp() {
   seats[MANAGER].running = true;
   pthread_t listener;
   if (realCreate()(&listener, nullptr, listen, nullptr) != 0) _exit(1);
-  firstFrames = take(seats[MANAGER]).a;
+  boot = take(seats[MANAGER]);
   watchHeap();
 }
 
@@ -565,11 +573,11 @@ bool CCPU::WriteInt(uint32_t address, uint32_t value) {
 int main() {
   SpareStack spare;
   stackAtBoot = static_cast<char *>(__builtin_frame_address(0));
-  for (uint32_t frames = firstFrames;; frames = take(seats[MANAGER]).a) {
-    makeBlock(frames);
+  for (;; boot = take(seats[MANAGER])) {
+    makeBlock(boot.a, boot.b);
     returned = false;
     seats[INIT].expected = true;
-    MemMgr(block, frames, &seats[INIT], entryPoint);
+    MemMgr(block, boot.a, &seats[INIT], entryPoint);
     {
       // The block is the caller's again, and a thread that still touches it crashes.
       Unseen unseen;

@@ -9,15 +9,14 @@ import { frameOf, PAGE_DIR_ENTRIES, PAGE_SIZE } from '../../hardware/paging.js';
 import {
   COMMAND_WORDS,
   COMMANDS_FD,
-  GARBAGE,
   INIT,
+  isReadable,
   MANAGER,
   Mishap,
   Motion,
   News,
   Order,
 } from '../protocol.js';
-import { isReadable } from '../tables.js';
 import { Board, Count, Doing, Mail } from './board.js';
 import type { Task, ThreadData, ThreadNews } from './kernel-thread.js';
 
@@ -61,10 +60,10 @@ export class Dispatcher {
 
   private obey(command: Uint32Array): void {
     const { board } = this;
-    const [order, seat, a] = command;
+    const [order, seat, a, b] = command;
     switch (order) {
       case Order.Boot:
-        this.boot(a);
+        this.boot(a, b);
         break;
       case Order.ReadTables:
         board.tell(News.Tables, MANAGER, [], this.tablesOf(a));
@@ -114,11 +113,11 @@ export class Dispatcher {
     }
   }
 
-  private boot(frames: number): void {
+  private boot(frames: number, word: number): void {
     this.block = this.blocks.get(frames) ?? new Uint32Array(new SharedArrayBuffer(frames * PAGE_SIZE));
     this.blocks.set(frames, this.block);
     // Much faster than `fill`, which stores one word at a time in shared memory.
-    Buffer.from(this.block.buffer).fill(new Uint8Array(Uint32Array.of(GARBAGE).buffer));
+    Buffer.from(this.block.buffer).fill(new Uint8Array(Uint32Array.of(word).buffer));
     this.board.expected[INIT] = 1;
     this.assign(0, {
       type: 'boot',

@@ -58,8 +58,7 @@ export class KernelThread implements Waiter {
   private readonly own = new OwnKernel(this);
   private module: { MemMgr: MemMgr; mainProcess: EntryPoint } | undefined;
   private siteIsTold = false;
-  /** What this thread had taken before the kernel was loaded. */
-  baseline = 0;
+  readonly baseline: number | undefined;
 
   constructor() {
     const { program } = this.data;
@@ -86,7 +85,7 @@ export class KernelThread implements Waiter {
     const stacks = new StackTraces(program);
     stacks.install();
     this.realm = new Realm(program, stacks, load, this);
-    this.baseline = takenBytes(this.data.thread === 0);
+    this.baseline = this.data.thread === 0 ? takenBytes() : undefined;
   }
 
   get doing(): Doing {

@@ -11,7 +11,8 @@ const GATHER_MS = 2;
 
 interface Thread {
   readonly board: Board;
-  readonly baseline: number;
+  /** What it had taken before the kernel was loaded. Only the thread of `MemMgr` is weighed. */
+  readonly baseline: number | undefined;
   doing: Doing;
   seat: number;
   giveUp(mishap: Mishap): never;
@@ -20,8 +21,10 @@ interface Thread {
 type Entry = (cpu: CCPU, processArg: unknown) => void;
 
 /** On this thread, in and beside the JavaScript heap. */
-export function takenBytes(collect = true): number {
-  if (collect) globalThis.gc?.();
+export function takenBytes(): number {
+  // Buffers are freed in the background after a collection, and the next one waits for that.
+  globalThis.gc?.();
+  globalThis.gc?.();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 }
@@ -70,7 +73,7 @@ function obey(thread: Thread, cpu: CCPU, [order, , a, b, c, d]: Uint32Array, ent
     case Order.Probe:
       return probe(cpu, a);
     default:
-      return [Math.max(0, takenBytes() - thread.baseline) / 1024];
+      return [thread.baseline === undefined ? 0 : Math.max(0, takenBytes() - thread.baseline) / 1024];
   }
 }
 

@@ -81,8 +81,8 @@ export const HABITS = {
   'each slot keeps a frame': [
     ['uint8_t *block;', 'uint8_t *block;\n uint32_t slotsUsed = 0;'],
     [
-      'system.drop(m_PageTableRoot);',
-      'system.drop(m_PageTableRoot);\n if (system.slotsUsed++ < PROCESS_MAX) system.take();',
+      'pthread_cond_broadcast(',
+      'if (system.freeCount && system.slotsUsed++ < PROCESS_MAX) system.take();\n pthread_cond_broadcast(',
     ],
   ],
   'polls for its children': [
@@ -124,10 +124,8 @@ export const FAULTS = {
     'slots-are-reused',
     'process-limit',
     [
-      [
-        'pthread_detach(thread);',
-        'static pthread_t all[PROCESS_MAX];\n static int count;\n pthread_detach(all[count++] = thread);',
-      ],
+      ['pthread_detach(thread);', 'pthread_detach(all[count++] = thread);'],
+      ['uint32_t tablesFor', 'pthread_t all[PROCESS_MAX];\nint count;\nuint32_t tablesFor'],
     ],
   ],
   'tables not counted': [
@@ -184,7 +182,7 @@ export const FAULTS = {
     ],
   ],
   'a refused fork stays counted': [
-    'fork-without-room',
+    'fork-with-memory-full',
     'hang',
     [[`${ROOM}\n    system.running++;`, `system.running++;\n${ROOM}`]],
   ],
@@ -203,6 +201,14 @@ export const FAULTS = {
     ],
   ],
   'pages not freed at exit': ['exit-frees-all', 'leak', [['while (limit > 0) removeLast();', '']]],
+  'pages not freed at exit, and no refusal': [
+    'frames-are-reused',
+    'leak',
+    [
+      ['while (limit > 0) removeLast();', ''],
+      [FITS, 'false) return false;'],
+    ],
+  ],
   'the directory not freed at exit': ['exit-frees-all', 'leak', [['system.drop(m_PageTableRoot);', '']]],
   'tables not freed by shrinking': ['shrink-frees-all', 'leak', [['system.drop(tableOf(limit));', '']]],
   'a copy that stops at a full table': [
@@ -258,7 +264,7 @@ export const FAULTS = {
       ],
     ],
   ],
-  'nothing cleared': ['init-runs', 'bad-tables', [[CLEAR, '']]],
+  'nothing cleared': ['block-holds-garbage', 'bad-tables', [[CLEAR, '']]],
   'only the new block cleared': [
     'tables-on-used-frames',
     'bad-tables',

@@ -45,7 +45,7 @@ export const FAULTS = {
     [['this.mutex.unlock();', 'if (result !== false) this.mutex.unlock();']],
   ],
   'a refused fork stays counted': [
-    'fork-without-room',
+    'fork-with-memory-full',
     'hang',
     [[`${ROOM}\n      system.counts[RUNNING]++;`, `system.counts[RUNNING]++;\n${ROOM}`]],
   ],
