@@ -1,6 +1,7 @@
 // The benchmark. Arguments choose its sections. It exits 1 if a target is missed.
 
 import { availableParallelism, cpus } from 'node:os';
+import { check } from './check.js';
 import { footprint, soak } from './footprint.js';
 import { copying, instrumentation } from './fork-rule.js';
 import { history } from './history.js';
@@ -9,7 +10,7 @@ import { scaling } from './scaling.js';
 import { speed } from './speed.js';
 import { traces } from './traces.js';
 
-const SECTIONS = { speed, scaling, footprint, soak, monitor, history, traces, instrumentation, copying };
+const SECTIONS = { speed, scaling, footprint, soak, monitor, history, traces, instrumentation, copying, check };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !Object.hasOwn(SECTIONS, name));
