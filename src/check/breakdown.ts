@@ -3,7 +3,7 @@
 import { constants } from 'node:os';
 import { hex, plural } from '../text/numbers.js';
 import type { Finding, Mark } from './faults.js';
-import type { CheckedKernel } from './kernel.js';
+import { CannotCheck, type CheckedKernel } from './kernel.js';
 import type { Breakdown, Link, Message } from './link.js';
 import type { Model } from './model.js';
 import { Mishap, MOST_FAULTS, MOST_THREADS } from './protocol.js';
@@ -31,6 +31,16 @@ export async function explain(
   link: Link,
   model: Model,
 ): Promise<Finding> {
+  // None of the kernel has run before the driver is ready.
+  if (link.pid === 0) {
+    const reason =
+      link.output.toString().trim().split('\n')[0] ||
+      (how.type === 'exit' && how.signal) ||
+      'it says nothing';
+    throw new CannotCheck(
+      `the driver does not start (${reason}). TMPDIR must name a folder in which programs may run.`,
+    );
+  }
   switch (how.type) {
     case 'mishap': {
       const text = how.message.bytes.subarray(12).toString();
@@ -106,6 +116,10 @@ function mishap({ words: [cause, a, b], process }: Message, text: string, model:
         message: 'the kernel starts threads without end',
         found: `it was stopped at ${MOST_THREADS} threads, with ${plural(model.living.length, 'process', 'processes')}`,
       };
+    case Mishap.HostRefused:
+      throw new CannotCheck(
+        'the host refuses the threads or the memory for 64 processes; see `ulimit -u` and `ulimit -v`',
+      );
     default:
       return {
         rule: 'start',

@@ -35,7 +35,7 @@ export class Checker {
 
   constructor(private readonly options: CheckOptions) {}
 
-  /** Rejects with `NoCompiler` if one of the files needs a compiler, and there is none. */
+  /** Rejects with `CannotCheck` if one of the files needs a compiler, and there is none. */
   async prepare(files: readonly string[]): Promise<void> {
     if (files.some((file) => languageOf(file) === 'cpp')) this.tools ??= Toolchain.find(this.scratch);
     await this.tools;

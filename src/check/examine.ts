@@ -127,6 +127,8 @@ function isSameCause(told: Failure, failure: Failure, { broad }: Check): boolean
   // These have one cause however they come about.
   if (broad || ['uncleared', 'books', 'runaway'].includes(told.rule)) return true;
 
+  if (told.rule === 'slots' && told.found === failure.found) return true;
+
   const [one, other] = [told, failure].map(({ places = [] }) =>
     places.filter(({ role }) => role !== 'from').map(({ line }) => line),
   );

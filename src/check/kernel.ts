@@ -7,6 +7,9 @@ import type { Program } from './program.js';
 /** The kernel does not compile. The message is the compiler's own. */
 export class CompileError extends Error {}
 
+/** The host is at fault, and not the kernel: it has no compiler, say, or refuses threads. */
+export class CannotCheck extends Error {}
+
 export interface CheckedKernel {
   /** What its static variables take, where the driver cannot tell. */
   readonly staticKib: number;

@@ -8,7 +8,7 @@ import { Report } from './report.js';
 import type { KernelVerdict } from './verdict.js';
 
 export { CHECKS } from './checks/all.js';
-export { NoCompiler } from './cpp/toolchain.js';
+export { CannotCheck } from './kernel.js';
 
 export interface Request extends CheckOptions {
   readonly files: readonly string[];

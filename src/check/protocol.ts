@@ -44,7 +44,7 @@ export enum Order {
 
   /** Frames, and what every word holds. Calls `MemMgr` on a new block. */
   Boot,
-  /** Root → `Tables`: the directory, and each table that is present and inside the block. */
+  /** Root → `Tables`: the frames from the CPU's `memStart` on, the directory, and each table that is present and inside the block. */
   ReadTables,
   /** → `Pulse`. */
   TakePulse,
@@ -105,6 +105,8 @@ export enum Mishap {
   TooManyThreads,
   /** An entry point got another `processArg` than was given, no CPU, or ran twice. */
   WrongStart,
+  /** The host refused a thread or the block. */
+  HostRefused,
 }
 
 /** The processor follows no other entry. */

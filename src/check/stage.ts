@@ -144,7 +144,7 @@ export class Stage {
   /** Reads and judges all tables. */
   async inspect(): Promise<void> {
     await this.readTables();
-    judgeTables(this.spaces, this.model.frames, (word) => this.writers.has(word >>> 24));
+    judgeTables(this.spaces, (word) => this.writers.has(word >>> 24));
   }
 
   /** Adds the calls that were under way when the kernel broke down. */
@@ -269,8 +269,7 @@ export class Stage {
     const running = model.living.filter(({ state }) => state === 'running');
     for (const { root } of running) link.send(Order.ReadTables, MANAGER, root);
     const spaces: Space[] = [];
-    for (const process of running)
-      spaces.push(spaceOf(process, (await link.expect(News.Tables)).words, model.frames));
+    for (const process of running) spaces.push(spaceOf(process, (await link.expect(News.Tables)).words));
     // The driver reads nothing once `MemMgr` has returned, and the news of that may be on its way.
     if (spaces.some(({ directory }) => directory.length === 0)) await this.settle(false);
     this.checkNotReturned();

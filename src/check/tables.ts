@@ -22,6 +22,8 @@ export interface Space {
   readonly process: Process;
   readonly root: number;
   readonly limit: number;
+  /** How many of the block's its entries can name. */
+  readonly frames: number;
   /** Empty if the root is outside the block. */
   readonly directory: Uint32Array;
   /** By directory index. */
@@ -29,7 +31,9 @@ export interface Space {
 }
 
 /** From a `Tables` message. */
-export function spaceOf(process: Process, words: Uint32Array, frames: number): Space {
+export function spaceOf(process: Process, message: Uint32Array): Space {
+  const [frames] = message;
+  const words = message.subarray(1);
   const directory = words.subarray(0, ENTRIES);
   const tables = new Map<number, Uint32Array>();
   for (let index = 0; index < directory.length; index++) {
@@ -37,7 +41,7 @@ export function spaceOf(process: Process, words: Uint32Array, frames: number): S
     const at = (tables.size + 1) * ENTRIES;
     tables.set(index, words.subarray(at, at + ENTRIES));
   }
-  return { process, root: process.root, limit: process.limit, directory, tables };
+  return { process, root: process.root, limit: process.limit, frames, directory, tables };
 }
 
 export function entryText(entry: number): string {
@@ -96,11 +100,8 @@ const users = new Uint8Array(MAX_PAGES);
 const pages = new Uint32Array(MAX_PAGES);
 
 /** Throws a `Fault` for the first thing that is wrong. `isData` knows the words that processes wrote. */
-export function judgeTables(
-  spaces: readonly Space[],
-  frames: number,
-  isData: (word: number) => boolean,
-): void {
+export function judgeTables(spaces: readonly Space[], isData: (word: number) => boolean): void {
+  const frames = spaces[0]?.frames ?? 0;
   uses.fill(Use.None, 0, frames);
 
   const describe = (use: Use, { process }: Space, page: number): string => {
@@ -175,7 +176,7 @@ export function judgeTables(
       throw new Fault({
         rule: 'outside',
         message: `${process.name}'s directory is outside the block`,
-        expected: `a root below ${hex(frames * 4096)}`,
+        expected: frames > 0 ? `a root below ${hex(frames * 4096)}` : 'a CPU whose memStart is in the block',
         found: `the root is ${hex(process.root)}`,
       });
   }

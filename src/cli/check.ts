@@ -65,7 +65,7 @@ export async function check(argv: readonly string[]): Promise<void> {
   if (flags.help) return void process.stdout.write(HELP);
   const files = input.map(String);
   if (files.length === 0) throw new UsageError('check needs a file, as in `memtop check solution.cpp`');
-  const { CHECKS, NoCompiler, Round, watch } = createRequire(import.meta.url)('#check') as typeof checking;
+  const { CHECKS, CannotCheck, Round, watch } = createRequire(import.meta.url)('#check') as typeof checking;
   const names = CHECKS.map(({ name }) => name);
   const options = {
     level: choice('level', flags.level, LEVELS) ?? 'copy',
@@ -110,7 +110,7 @@ export async function check(argv: readonly string[]): Promise<void> {
     process.exitCode = (await round.run()).every(({ ok }) => ok) ? 0 : 1;
   } catch (error) {
     stop();
-    throw error instanceof NoCompiler ? new UsageError(error.message) : error;
+    throw error instanceof CannotCheck ? new UsageError(error.message) : error;
   }
   releaseEndingSignals();
   if (keyboard && first) await films?.showFilm(files[0], first, request.ascii, process.exitCode, keyboard);

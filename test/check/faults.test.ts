@@ -1,21 +1,22 @@
 // Every planted fault is caught by the check that is named for it, under the right kind.
 
+import { availableParallelism } from 'node:os';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { CHECKS } from '../../src/check/checks/all.ts';
 import { Scratch } from '../../src/check/scratch.ts';
 import * as cpp from './kernels/cpp-variants.ts';
 import * as ts from './kernels/ts-variants.ts';
-import { cppVariants, HAS_COMPILER, tsVariant, verdicts } from './support.ts';
+import { cppVariants, HAS_COMPILER, tsVariant, verdict } from './support.ts';
 
 const scratch = new Scratch();
 afterAll(scratch.close);
 
 async function expectCaught(kernel, check, kind) {
-  const [verdict] = await verdicts(kernel, [check]);
-  expect(verdict).toMatchObject({ status: 'failed', kind });
+  expect(await verdict(kernel, check)).toMatchObject({ status: 'failed', kind });
 }
 
-describe.skipIf(!HAS_COMPILER)('in C++', () => {
+// The two languages go side by side, and the faults of each in turn.
+describe.concurrent.skipIf(!HAS_COMPILER)('in C++', () => {
   const all = {};
   beforeAll(async () => {
     all.pick = await cppVariants(
@@ -24,13 +25,17 @@ describe.skipIf(!HAS_COMPILER)('in C++', () => {
     );
   }, 120_000);
 
-  test.for(Object.entries(cpp.FAULTS))('%s', ([, [check, kind, changes]]) =>
+  test.for(Object.entries(cpp.FAULTS))('%s', { concurrent: false }, ([, [check, kind, changes]]) =>
     expectCaught(all.pick(changes), check, kind),
   );
 });
 
-describe('in TypeScript', () => {
-  test.for(Object.entries(ts.FAULTS))('%s', async ([, [check, kind, changes]]) =>
+describe.concurrent('in TypeScript', () => {
+  // With no thread sanitizer, a race needs two cores.
+  const faults = Object.entries(ts.FAULTS).filter(
+    ([, [, kind]]) => kind !== 'race' || availableParallelism() > 1,
+  );
+  test.for(faults)('%s', { concurrent: false }, async ([, [check, kind, changes]]) =>
     expectCaught(await tsVariant(scratch, changes), check, kind),
   );
 });

@@ -39,19 +39,15 @@ void MemMgr(void *mem, uint32_t pages, void *argument, void (*init)(CCPU *, void
   };
 }
 
-export function saveVariant(scratch, language, changes) {
-  const file = join(mkdtempSync(join(scratch.folder, 'variant-')), `kernel.${language}`);
-  writeFileSync(file, variant(language, changes));
-  return file;
-}
-
 export function tsVariant(scratch, changes) {
-  return TsKernel.compile(saveVariant(scratch, 'ts', changes), scratch, () => {});
+  const file = join(mkdtempSync(join(scratch.folder, 'variant-')), 'kernel.ts');
+  writeFileSync(file, variant('ts', changes));
+  return TsKernel.compile(file, scratch, () => {});
 }
 
-/** The verdicts of the checks with those names, or of all. */
-export async function verdicts(kernel, names = [], shrinks = false) {
-  const checks = CHECKS.filter(({ name }) => names.length === 0 || names.includes(name));
-  const results = await examine(kernel, checks, { seed: SEED, shrinks }, { begin() {}, end() {} });
-  return results.map((result) => verdictOf(result, 'kernel', SEED));
+/** The verdict of one check, with its program as it is. */
+export async function verdict(kernel, name) {
+  const checks = CHECKS.filter((check) => check.name === name);
+  const [result] = await examine(kernel, checks, { seed: SEED, shrinks: false }, { begin() {}, end() {} });
+  return verdictOf(result, 'kernel', SEED);
 }

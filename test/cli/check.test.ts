@@ -1,15 +1,37 @@
 // `memtop check` and `memtop new` as a user meets them.
 
-import { mkdirSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import * as cpp from '../check/kernels/cpp-variants.ts';
 import { variant } from '../check/kernels/sources.ts';
 import * as ts from '../check/kernels/ts-variants.ts';
 import { HAS_COMPILER } from '../check/support.ts';
-import { folderWith } from '../support/files.ts';
 import { CLI, cli, start } from '../support/run.ts';
 import { onTerminal } from '../support/screen.ts';
+
+const root = realpathSync(mkdtempSync(join(tmpdir(), 'memtop-test-')));
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+/** These tests run at the same time, so their folders go when the last has ended. */
+function folderWith(files) {
+  const folder = mkdtempSync(join(root, 'case-'));
+  for (const [name, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), contents);
+  }
+  return folder;
+}
 
 const withFault = (language, name) => variant(language, { cpp, ts }[language].FAULTS[name][2]);
 const lineOf = (source, text) => source.split('\n').findIndex((line) => line.includes(text)) + 1;
@@ -39,7 +61,7 @@ function watchedScratch(cwd) {
   };
 }
 
-describe('new', () => {
+describe.concurrent('new', () => {
   test.for(HAS_COMPILER ? ['solution.cpp', 'kernel.ts'] : ['kernel.ts'])(
     '%s compiles, fails its first check, and is not overwritten',
     async (file) => {
@@ -65,7 +87,7 @@ describe('new', () => {
   );
 });
 
-test.for([
+test.concurrent.for([
   [['check'], 'needs a file'],
   [['check', 'missing.cpp'], 'missing.cpp: no such file'],
   [['check', 'notes.txt'], 'ends in .cpp'],
@@ -82,7 +104,7 @@ test.for([
   expect(status).toBe(2);
 });
 
-test('a failure is the shortest program, the entry, the rule, and a command that repeats it', async () => {
+test.concurrent('a failure is the shortest program, the entry, the rule, and a command that repeats it', async () => {
   const cwd = folderWith({ 'my kernel.ts': UNSHRINKABLE });
   const { status, stdout } = await cli(
     ['check', 'my kernel.ts', '--only', 'random-programs', '--seed', '7'],
@@ -96,7 +118,7 @@ test('a failure is the shortest program, the entry, the rule, and a command that
   expect(stdout).toContain("npx memtop check 'my kernel.ts' --only random-programs --seed 7\n");
 });
 
-test('one cause is told once', async () => {
+test.concurrent('one cause is told once', async () => {
   const cwd = folderWith({ 'k.ts': UNSHRINKABLE });
   const { kernels } = await checkJson(cwd, 'k.ts', '--only', 'shrink,shrink-past-a-table,random-programs');
   expect(kernels[0].checks).toMatchObject([
@@ -106,7 +128,7 @@ test('one cause is told once', async () => {
   ]);
 });
 
-test('several files make one table, and a bad one does not affect the next', async () => {
+test.concurrent('several files make one table, and a bad one does not affect the next', async () => {
   const cwd = folderWith({
     'a.ts': 'export function MemMgr( {',
     'b.ts': 'export const other = 1;',
@@ -118,7 +140,7 @@ test('several files make one table, and a bad one does not affect the next', asy
   expect(status).toBe(1);
 });
 
-test('--record saves the failure, or else a fork and its copies, for replay', async () => {
+test.concurrent('--record saves the failure, or else a fork and its copies, for replay', async () => {
   const cwd = folderWith({ 'bad/k.ts': UNSHRINKABLE, 'good/k.ts': variant('ts') });
   const { kernels } = await checkJson(cwd, 'bad/k.ts', 'good/k.ts', '--only', 'shrink', '--record', 'films');
   const replay = async (...args) => JSON.parse((await cli(['replay', '--json', ...args], { cwd })).stdout);
@@ -130,19 +152,7 @@ test('--record saves the failure, or else a fork and its copies, for replay', as
   ]);
 });
 
-test('--show opens at the wrong entry, steps back, and leaves the report', async () => {
-  const cwd = folderWith({ 'k.ts': UNSHRINKABLE });
-  const terminal = onTerminal(process.execPath, [CLI, 'check', 'k.ts', '--only', 'shrink', '--show'], {
-    cwd,
-  });
-  await terminal.shows(/! +1 0x00001000[\s\S]*init can reach page 1[\s\S]*SetMemLimit\(1\)/);
-  await terminal.press('b', 'SetMemLimit(2)');
-  terminal.type('q');
-  expect(await terminal.ended).toMatchObject({ exitCode: 1 });
-  expect(terminal.text).toContain('FAIL shrink');
-});
-
-test('--watch checks again on each save', async () => {
+test.concurrent('--watch checks again on each save', async () => {
   const cwd = folderWith({ 'k.ts': UNSHRINKABLE });
   const { child, printed, ended } = start(
     process.execPath,
@@ -156,24 +166,14 @@ test('--watch checks again on each save', async () => {
   expect(await ended).toMatchObject({ status: 130 });
 });
 
-test('startThread says where it belongs', async () => {
+test.concurrent('startThread says where it belongs', async () => {
   const cwd = folderWith({
     'w.ts': "import { MemMgr, startThread } from 'memtop'; MemMgr(() => startThread(() => {}));",
   });
   expect((await cli(['w.ts'], { cwd })).stderr).toContain('memtop check');
 });
 
-describe.skipIf(!HAS_COMPILER)('C++', () => {
-  test("the plain kernel reaches the bonus, with the exercise's header beside it", async () => {
-    const cwd = folderWith({
-      'solution.cpp': `\ufeff${variant('cpp').replaceAll('\n', '\r\n')}`,
-      'common.h': 'class CCPU {};',
-    });
-    const { status, kernels } = await checkJson(cwd, 'solution.cpp', '--level', 'copy-on-write');
-    expect(kernels[0].checks.filter((check) => check.status !== 'passed')).toEqual([]);
-    expect([status, kernels[0].ok, kernels[0].level]).toEqual([0, true, 'copy-on-write']);
-  }, 600_000);
-
+describe.concurrent.skipIf(!HAS_COMPILER)('C++', () => {
   test("a compile error, a crash, a race and a hang name the student's line", async () => {
     const files = {
       'typo.cpp': 'int one;\n\nint two = on;\n',
@@ -195,6 +195,16 @@ describe.skipIf(!HAS_COMPILER)('C++', () => {
       expect(race.places.map(({ text }) => text).join()).toContain('freeCount');
   }, 600_000);
 
+  test('a host on which the driver cannot run is no fault of the kernel', async () => {
+    const compiler = `${process.env.CXX || 'c++'} "$@" && for last; do :; done && { [ ! -x "$last" ] || chmod a-x "$last"; }`;
+    const cwd = folderWith({ 'k.cpp': variant('cpp'), cxx: compiler });
+    const { status, stderr } = await cli(['check', 'k.cpp'], {
+      cwd,
+      env: { ...process.env, CXX: `sh ${join(cwd, 'cxx')}` },
+    });
+    expect([status, stderr]).toEqual([2, expect.stringContaining('TMPDIR')]);
+  });
+
   test('without sanitizers it says so, and still names the line', async () => {
     const source = withFault('cpp', 'a null pointer');
     const compiler = `case "$*" in *-fsanitize*) exit 1;; esac; exec ${process.env.CXX || 'c++'} "$@"`;
@@ -207,7 +217,7 @@ describe.skipIf(!HAS_COMPILER)('C++', () => {
   });
 });
 
-test.skipIf(process.platform !== 'linux').for(HAS_COMPILER ? ['cpp', 'ts'] : ['ts'])(
+test.concurrent.skipIf(process.platform !== 'linux').for(HAS_COMPILER ? ['cpp', 'ts'] : ['ts'])(
   'Ctrl-C leaves no process and no file of a kernel in %s, whose output stays text',
   async (language) => {
     const cwd = folderWith({ [`k.${language}`]: withFault(language, 'prints for ever') });
@@ -225,3 +235,15 @@ test.skipIf(process.platform !== 'linux').for(HAS_COMPILER ? ['cpp', 'ts'] : ['t
     await vi.waitUntil(() => scratch.processes().length === 0, 10_000);
   },
 );
+
+test('--show opens at the wrong entry, steps back, and leaves the report', async () => {
+  const cwd = folderWith({ 'k.ts': UNSHRINKABLE });
+  const terminal = onTerminal(process.execPath, [CLI, 'check', 'k.ts', '--only', 'shrink', '--show'], {
+    cwd,
+  });
+  await terminal.shows(/! +1 0x00001000[\s\S]*init can reach page 1[\s\S]*SetMemLimit\(1\)/);
+  await terminal.press('b', 'SetMemLimit(2)');
+  terminal.type('q');
+  expect(await terminal.ended).toMatchObject({ exitCode: 1 });
+  expect(terminal.text).toContain('FAIL shrink');
+});

@@ -259,13 +259,6 @@ export const BASIC: readonly Check[] = [
       ...range(0, 2).map((spare) =>
         program(1024, exhaust(init, spare), repeat(3, spawn(init, 'a')), resize(init, 1), spawn(init, 'b')),
       ),
-      program(
-        1024,
-        exhaust(init),
-        repeat(PROCESS_MAX, spawn(init, 'a'), exit('a')),
-        resize(init, 0),
-        spawn(init, 'b'),
-      ),
     ],
   },
   {
@@ -338,6 +331,16 @@ export const BASIC: readonly Check[] = [
     ],
   },
   {
+    name: 'slots-are-reused',
+    level,
+    needs: ['child-runs'],
+    blames: 'slots',
+    programs: () => [
+      program(1024, repeat(2 * PROCESS_MAX + 2, spawn(init, 'a'), exit('a'))),
+      program(1024, spawn(init, 'first'), repeat(PROCESS_MAX + 2, spawn(init, 'a'), exit('a'))),
+    ],
+  },
+  {
     name: 'process-limit',
     level,
     needs: ['child-runs'],
@@ -360,13 +363,18 @@ export const BASIC: readonly Check[] = [
     ],
   },
   {
-    name: 'slots-are-reused',
+    name: 'refusals-take-no-slot',
     level,
-    needs: ['child-runs'],
+    needs: ['slots-are-reused', 'spawn-with-memory-full'],
     blames: 'slots',
     programs: () => [
-      program(1024, repeat(2 * PROCESS_MAX + 2, spawn(init, 'a'), exit('a'))),
-      program(1024, spawn(init, 'first'), repeat(PROCESS_MAX + 2, spawn(init, 'a'), exit('a'))),
+      program(
+        1024,
+        exhaust(init),
+        repeat(PROCESS_MAX, spawn(init, 'a'), exit('a')),
+        resize(init, 0),
+        spawn(init, 'b'),
+      ),
     ],
   },
   {

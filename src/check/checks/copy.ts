@@ -310,15 +310,6 @@ export const COPY: readonly Check[] = [
           write(init, 1024),
         ),
       ),
-      program(
-        1024,
-        ...heap(1),
-        spawn(init, 'hog'),
-        exhaust('hog', 1),
-        repeat(PROCESS_MAX, fork(init, 'a'), exit('a')),
-        resize('hog', 0),
-        fork(init, 'b'),
-      ),
     ],
   },
   {
@@ -328,6 +319,23 @@ export const COPY: readonly Check[] = [
     programs: () => [
       program(1024, conserve(resize(init, 600), fork(init, 'a'), exit('a'), resize(init, 0))),
       program(2048, conserve(exhaust(init, 2), fork(init, 'a'), exit('a'), resize(init, 0))),
+    ],
+  },
+  {
+    name: 'refused-forks-take-no-slot',
+    level,
+    needs: ['refusals-take-no-slot', 'fork-with-memory-full'],
+    blames: 'slots',
+    programs: () => [
+      program(
+        1024,
+        ...heap(1),
+        spawn(init, 'hog'),
+        exhaust('hog', 1),
+        repeat(PROCESS_MAX, fork(init, 'a'), exit('a')),
+        resize('hog', 0),
+        fork(init, 'b'),
+      ),
     ],
   },
   {

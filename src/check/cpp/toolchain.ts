@@ -3,6 +3,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { machine } from 'node:os';
 import { join, resolve } from 'node:path';
+import { CannotCheck } from '../kernel.js';
 import { kitFile } from '../kit.js';
 import type { Outcome, Scratch } from '../scratch.js';
 
@@ -10,7 +11,8 @@ export type Sanitizer = 'address' | 'thread';
 
 /** Seconds of CPU time and KiB of memory, for a file that includes /dev/zero or recurses without end. */
 const BOUNDED = ['sh', '-c', 'ulimit -t 40; ulimit -v 3000000 2>/dev/null; exec "$@"', 'sh'];
-const COMMON = ['-g', '-pthread', '-fPIE', '-fno-omit-frame-pointer'];
+/** Given DWARF 5, addr2line names the wrong file for some lines after a `#line`. */
+const COMMON = ['-gdwarf-4', '-pthread', '-fPIE', '-fno-omit-frame-pointer'];
 /** So that g++ does not optimise away memory that is taken or written, and never read. */
 const KEEPING = ['-fno-allocation-dce', '-fno-toplevel-reorder', '-fno-ipa-reference-addressable'];
 const PROBE = `#include <pthread.h>
@@ -21,9 +23,6 @@ int main() {
   return pthread_create(&thread, nullptr, [](void *) -> void * { return new int; }, nullptr) || pthread_join(thread, nullptr);
 }
 `;
-
-/** No C++ can be compiled here. */
-export class NoCompiler extends Error {}
 
 export class Toolchain {
   /** Goes before a program. Sanitizers fail at random where addresses are randomised too widely. */
@@ -45,7 +44,7 @@ export class Toolchain {
   static async find(scratch: Scratch): Promise<Toolchain> {
     const advice = 'Install g++ or clang++, or name a compiler in CXX. A kernel in TypeScript needs none.';
     if (process.platform === 'win32')
-      throw new NoCompiler(
+      throw new CannotCheck(
         'a C++ solution needs POSIX threads: run memtop in WSL. A kernel in TypeScript needs none.',
       );
     const tools = new Toolchain(scratch);
@@ -69,7 +68,7 @@ export class Toolchain {
           status === 127
             ? 'was not found'
             : `does not work (${output.trim().split('\n')[0] || 'it says nothing'})`;
-        throw new NoCompiler(`the C++ compiler "${tools.compiler.join(' ')}" ${why}. ${advice}`);
+        throw new CannotCheck(`the C++ compiler "${tools.compiler.join(' ')}" ${why}. ${advice}`);
       }
     }
     return Object.assign(tools, { runner: canFix ? fixed : [], hasAddr2line });
@@ -106,7 +105,7 @@ export class Toolchain {
         ['-O1', '-w', '--param=asan-stack=0', '-c', kitFile('driver.cpp'), '-o', object],
         own,
       );
-      if (status !== 0) throw new NoCompiler(`the C++ compiler cannot build memtop's driver:\n${output}`);
+      if (status !== 0) throw new CannotCheck(`the C++ compiler cannot build memtop's driver:\n${output}`);
       return object;
     };
     if (!this.drivers.has(object)) this.drivers.set(object, build());

@@ -33,7 +33,7 @@ namespace {
 enum Order { Resize, Spawn, Fill, Compare, Probe, Weigh, Exit, Boot, ReadTables, TakePulse, Hold, Gather, Locate, Renew };
 enum News { Ready, Started, Done, Returned, Tables, Pulse, Stack, Mishap };
 enum Outcome { Same, Different, Refused };
-enum Cause { Crash, OutsideBlock, AfterReturn, FaultLoop, WalkedOutside, TooManyThreads, WrongStart };
+enum Cause { Crash, OutsideBlock, AfterReturn, FaultLoop, WalkedOutside, TooManyThreads, WrongStart, HostRefused };
 
 const int COMMANDS_FD = 3, MESSAGES_FD = 4;
 const uint32_t MANAGER = 0, INIT = 1, MOST_PROCESSES = 1024, MOST_FAULTS = 10000, MOST_THREADS = 160;
@@ -62,6 +62,8 @@ Seat seats[MOST_PROCESSES];
 thread_local uint32_t self = MANAGER;
 
 uint8_t *block, *oldBlock, *oldEnd;
+/** The CPUs' `m_MemStart`. A kernel may put it behind its books. */
+uint8_t *origin;
 size_t blockBytes, guardBytes;
 bool returned;
 Command boot;
@@ -234,9 +236,12 @@ uint32_t kibOutside() {
 
 // ---- A process
 
-/** Reads the protected root. */
+/** Reads the protected root, and notes what it counts from. */
 struct Root : CCPU {
-  static uint32_t of(CCPU *cpu) { return cpu->*(&Root::m_PageTableRoot); }
+  static uint32_t of(CCPU *cpu) {
+    __atomic_store_n(&origin, cpu->*(&Root::m_MemStart), __ATOMIC_SEQ_CST);
+    return cpu->*(&Root::m_PageTableRoot);
+  }
 };
 
 void post(const Command &command, bool gathered) {
@@ -368,12 +373,13 @@ void *launch(void *boxed) {
 
 // ---- The checker's own commands
 
-bool isInside(uint32_t entry) { return (entry & CCPU::ADDR_MASK) < blockBytes; }
-
 void readTables(uint32_t root) {
+  uint8_t *first = load(origin), *end = block + blockBytes;
+  uint32_t inside = first >= block && first < end ? (end - first) / PAGE : 0;
+  auto isInside = [&](uint32_t entry) { return entry / PAGE < inside; };
   static uint32_t *copy = static_cast<uint32_t *>(mapPrivate((1 + ENTRIES) * PAGE, PROT_READ | PROT_WRITE));
   size_t frames = 0;
-  auto append = [&](uint32_t entry) { memcpy(copy + ENTRIES * frames++, block + (entry & CCPU::ADDR_MASK), PAGE); };
+  auto append = [&](uint32_t entry) { memcpy(copy + ENTRIES * frames++, first + (entry & CCPU::ADDR_MASK), PAGE); };
   pthread_mutex_lock(&sending);
   if (isInside(root) && !returned) {
     append(root);
@@ -381,7 +387,7 @@ void readTables(uint32_t root) {
       if ((copy[index] & READABLE) == READABLE && isInside(copy[index])) append(copy[index]);
   }
   pthread_mutex_unlock(&sending);
-  tell(Tables, MANAGER, {}, copy, frames * PAGE);
+  tell(Tables, MANAGER, {inside}, copy, frames * PAGE);
 }
 
 uint32_t residentMib(const rusage &usage) {
@@ -462,8 +468,7 @@ void makeBlock(uint32_t frames, uint32_t word) {
     if (word) wmemset(reinterpret_cast<wchar_t *>(block), word, blockBytes / sizeof(wchar_t));
     return;
   }
-  perror("cannot make the block");
-  _exit(1);
+  giveUp(HostRefused);
 }
 
 void limit(int resource, rlim_t most) {
@@ -525,6 +530,7 @@ extern "C" int pthread_create(pthread_t *thread, const pthread_attr_t *attribute
   Launch *boxed = static_cast<Launch *>(malloc(sizeof(Launch)));
   *boxed = {function, argument};
   int error = realCreate()(thread, attributes, launch, boxed);
+  if (error == EAGAIN) giveUp(HostRefused);
   if (error) {
     free(boxed);
     add(threads, -1);
@@ -538,7 +544,7 @@ uint32_t *CCPU::virtual2Physical(uint32_t address, bool write) {
   const uint32_t needed = READABLE | (write ? BIT_WRITE : 0), marks = BIT_REFERENCED | (write ? BIT_DIRTY : 0);
   auto wordsAt = [&](uint32_t entry) {
     uint8_t *frame = m_MemStart + (entry & ADDR_MASK);
-    if (frame < block || frame >= block + blockBytes) giveUp(WalkedOutside, address, entry);
+    if (frame < block || frame + PAGE > block + blockBytes) giveUp(WalkedOutside, address, entry);
     return reinterpret_cast<uint32_t *>(frame);
   };
   for (uint32_t faults = 0;; faults++) {

@@ -66,7 +66,7 @@ export class Dispatcher {
         this.boot(a, b);
         break;
       case Order.ReadTables:
-        board.tell(News.Tables, MANAGER, [], this.tablesOf(a));
+        board.tell(News.Tables, MANAGER, [this.block.length / PAGE_DIR_ENTRIES], this.tablesOf(a));
         break;
       case Order.TakePulse: {
         if (board.doings.includes(Doing.Booting)) Atomics.add(board.counts, Count.Accesses, 1);
@@ -146,8 +146,12 @@ export class Dispatcher {
 
   private assign(thread: number, task: Task): void {
     Atomics.store(this.board.doings, thread, this.workers[thread] ? Doing.Running : Doing.Booting);
-    this.workers[thread] ??= this.newWorker(thread);
-    this.workers[thread].postMessage(task);
+    try {
+      this.workers[thread] ??= this.newWorker(thread);
+    } catch {
+      this.board.tell(News.Mishap, MANAGER, [Mishap.HostRefused, 0, 0]);
+    }
+    this.workers[thread]?.postMessage(task);
   }
 
   private newWorker(thread: number): Worker {
@@ -167,9 +171,10 @@ export class Dispatcher {
         Atomics.sub(board.counts, Count.Unheard, 1);
       }
     });
-    worker.on('error', (error) =>
-      board.tell(News.Mishap, MANAGER, [Mishap.Crash, 0, 0], Buffer.from(String(error?.stack ?? error))),
-    );
+    worker.on('error', (error: NodeJS.ErrnoException | undefined) => {
+      const mishap = error?.code === 'ERR_WORKER_INIT_FAILED' ? Mishap.HostRefused : Mishap.Crash;
+      board.tell(News.Mishap, MANAGER, [mishap, 0, 0], Buffer.from(String(error?.stack ?? error)));
+    });
     return worker.on('exit', (status) => process.exit(status));
   }
 

@@ -60,11 +60,10 @@ export class TsKernel implements CheckedKernel {
   }
 
   async open({ steps }: Program): Promise<Link> {
-    const used = this.idle;
-    this.idle = undefined;
-    // What earlier programs left behind would upset the scales.
-    if (!steps.some(({ op }) => op === 'weigh') && (await used?.renew())) return used as Link;
-    await used?.close();
+    // What earlier programs left behind would upset the scales, so weighing gets a driver of its own.
+    const used = steps.some(({ op }) => op === 'weigh') ? undefined : this.idle;
+    if (used) this.idle = undefined;
+    if (used && (await used.renew())) return used;
     const driver = createRequire(import.meta.url).resolve('#check-driver');
     return new Link(this.scratch, {
       command: [process.execPath, '--expose-gc', driver, 'program'],
@@ -73,7 +72,7 @@ export class TsKernel implements CheckedKernel {
   }
 
   async release(link: Link, clean: boolean): Promise<void> {
-    if (clean) this.idle = link;
+    if (clean && !this.idle) this.idle = link;
     else await link.close();
   }
 

@@ -107,6 +107,9 @@ export const HABITS = {
     ['process->entryPoint(', 'sem_post(process->begun);\n process->entryPoint('],
   ],
   'a thread function without a return': [['    return nullptr;\n', '']],
+  'memStart is not where the block starts': [
+    ['block(static_cast<uint8_t *>(mem)) {', 'block(static_cast<uint8_t *>(mem) + 4100) {\n frames -= 2;'],
+  ],
 };
 
 /** [the check that must fail, the kind, the changes] */
@@ -185,6 +188,16 @@ export const FAULTS = {
     'fork-with-memory-full',
     'hang',
     [[`${ROOM}\n    system.running++;`, `system.running++;\n${ROOM}`]],
+  ],
+  'a refusal takes a slot': [
+    'refusals-take-no-slot',
+    'process-limit',
+    [
+      [
+        ROOM,
+        `static uint32_t refused;\n if (refused >= PROCESS_MAX) return false;\n${ROOM.replace('return', 'return refused++,')}`,
+      ],
+    ],
   ],
   'MemMgr does not wait': ['waits-for-children', 'early-return', [[WAIT, '']]],
   'MemMgr waits for one wake-up': [

@@ -1,1 +1,0 @@
-export { MemMgr } from 'memtop';
