@@ -1,16 +1,24 @@
-// Where each function on this thread came from: which unit of the program it is, and how to reach the
-// variables that it captured. This is the other side of loader/functions.ts.
+// Finds out which unit of the program a function is and what it has captured, and makes it anew from
+// that. This is the other side of loader/functions.ts and loader/classes.ts.
 
 import { createRequire } from 'node:module';
 import type * as instrumenter from '../loader/instrument.js';
 import type { Instrumented, Unit } from '../loader/program.js';
 import type { StackTraces } from '../loader/stack-traces.js';
-
-export type AnyFunction = (...args: never[]) => unknown;
-export type Part = 'value' | 'get' | 'set';
-
-/** Reads a unit's capture of this index. Given `~index`, it writes one that is `assigned`. */
-export type Accessor = (index: number, value?: unknown) => unknown;
+import {
+  type Accessor,
+  type AnyFunction,
+  type ClassParts,
+  nativeToString,
+  type Origin,
+  PARTS,
+  type Privates,
+  stamp,
+  stampClass,
+  stampOf,
+  type UnitOrigin,
+  unitNumberOf,
+} from './origins.js';
 
 /** Returns a new instance of a unit, and a function that sets its captured variables. */
 export type Factory = (
@@ -18,13 +26,6 @@ export type Factory = (
   hooks: unknown,
   keys: readonly PropertyKey[],
 ) => [AnyFunction, (values: unknown[]) => void];
-
-export type Privates = readonly [
-  names: readonly string[],
-  has: (object: object) => boolean,
-  read: (object: object) => unknown[],
-  write: (object: object, values: unknown[]) => void,
-];
 
 /** Code whose units have the numbers from `first` on: the program, or what `new Function` was given. */
 export interface Source extends Instrumented {
@@ -37,96 +38,9 @@ interface Compiled extends Source {
   readonly make: (hooks: unknown) => AnyFunction;
 }
 
-export interface ClassParts {
-  readonly keys: readonly PropertyKey[];
-  readonly fields: Privates | undefined;
-  readonly statics: Privates | undefined;
-  /** A direct `eval` in the class's body, where it was rebuilt and is a host. */
-  readonly inside: ((text: string) => unknown) | undefined;
-  /** The keys that it and its prototype were born with. */
-  readonly ownKeys: readonly PropertyKey[];
-  readonly prototypeKeys: readonly PropertyKey[];
-}
-
-export interface UnitOrigin {
-  readonly kind: 'unit';
-  readonly id: number;
-  readonly accessor: Accessor | undefined;
-  readonly parts?: ClassParts;
-}
-
-export type Origin =
-  | UnitOrigin
-  | { kind: 'member'; of: AnyFunction; isStatic: boolean; key: PropertyKey; part: Part; length?: number }
-  | { kind: 'prototype'; of: AnyFunction }
-  | { kind: 'bound'; target: AnyFunction; self: unknown; args: unknown[] }
-  | { kind: 'compiled'; text: string };
-
-export const PARTS: readonly Part[] = ['value', 'get', 'set'];
-export const nativeToString = Function.prototype.toString;
 const { apply, construct, getOwnPropertyDescriptor, ownKeys } = Reflect;
-const MARK = /^\/\*@(\d+)\*\/\}$/;
 const LONGEST_PATTERN = 256;
 const NONE: never[] = [];
-
-class Returns {
-  constructor(target: object) {
-    // biome-ignore lint/correctness/noConstructorReturn: this is what puts a subclass's field on `target`
-    return target;
-  }
-}
-
-/** Keeps the origin in a private field of the object: invisible, and far cheaper than a WeakMap. */
-class Stamp extends Returns {
-  readonly #origin: Origin;
-
-  constructor(target: object, origin: Origin) {
-    super(target);
-    this.#origin = origin;
-  }
-
-  static read(target: object): Origin | undefined {
-    return #origin in target ? target.#origin : undefined;
-  }
-}
-
-/** A stamp for bound functions alone, which keeps `bind` quick. */
-export class Binding extends Returns {
-  readonly #target: AnyFunction;
-  readonly #self: unknown;
-  readonly #args: unknown[];
-
-  constructor(bound: AnyFunction, target: AnyFunction, self: unknown, args: unknown[]) {
-    super(bound);
-    this.#target = target;
-    this.#self = self;
-    this.#args = args;
-  }
-
-  static read(value: object): Origin | undefined {
-    return #target in value
-      ? { kind: 'bound', target: value.#target, self: value.#self, args: value.#args }
-      : undefined;
-  }
-}
-
-/** Each class and prototype has a shape of its own, and to add a field to that is slow. */
-const classes = new WeakMap<object, Origin>();
-
-/** What is known so far. For a function, see `Closures.originOf`. */
-export function stampOf(value: object): Origin | undefined {
-  return Stamp.read(value) ?? Binding.read(value) ?? classes.get(value);
-}
-
-export function stamp<T extends object>(value: T, origin: Origin): T {
-  return new Stamp(value, origin) as object as T;
-}
-
-/** The number of the unit that a function's text ends in, or -1. */
-export function unitNumberOf(text: string): number {
-  const found = text.endsWith('*/}') && MARK.exec(text.slice(text.lastIndexOf('/*')));
-  return found ? Number(found[1]) : -1;
-}
 
 /** Fits every pattern, and makes every default value needless. */
 const anything: object = new Proxy(
@@ -194,7 +108,7 @@ export class Closures {
     const unit = this.unit(id);
     const reveals = unit.factory && (unit.captures.length > 0 || unit.usesThis || unit.hasHost);
     const origin: Origin = { kind: 'unit', id, accessor: reveals ? this.probe(fn, unit) : undefined };
-    new Stamp(fn, origin);
+    stamp(fn, origin);
     return origin;
   }
 
@@ -240,8 +154,7 @@ export class Closures {
       ownKeys: ownKeys(of),
       prototypeKeys: ownKeys(of.prototype),
     };
-    classes.set(of, { kind: 'unit', id, accessor, parts });
-    classes.set(of.prototype, { kind: 'prototype', of });
+    stampClass(of, { kind: 'unit', id, accessor, parts });
     stampMembers(of, true, parts.ownKeys);
     stampMembers(of, false, parts.prototypeKeys);
     if (renamed && typeof getOwnPropertyDescriptor(of, 'name')?.value === 'string') rename(name, of);
@@ -298,7 +211,7 @@ function stampMembers(of: AnyFunction, isStatic: boolean, keys: readonly Propert
     for (const part of PARTS) {
       const member = property[part];
       if (typeof member === 'function' && member !== of)
-        new Stamp(member, { kind: 'member', of, isStatic, key, part });
+        stamp(member, { kind: 'member', of, isStatic, key, part });
     }
   }
 }

@@ -1,10 +1,11 @@
 // The object that an instrumented workload reads and calls: see loader/functions.ts and loader/modules.ts.
 
-import { memberName } from '../loader/program.js';
+import { memberName, Root } from '../loader/program.js';
 import { SyncObject } from '../sync/blocking.js';
 import type { Builtins } from './builtins.js';
-import { type Accessor, type AnyFunction, type Closures, rename, type Signals } from './closures.js';
-import { createModule, namespaceOf, pick, Root } from './module-scope.js';
+import { type Closures, rename, type Signals } from './closures.js';
+import { createModule, namespaceOf, pick } from './module-scope.js';
+import type { Accessor, AnyFunction } from './origins.js';
 
 /** What the thread's host tells of the running process. */
 export interface Fate {
@@ -25,6 +26,7 @@ export class Hooks implements Signals {
   readonly toModule = namespaceOf;
   readonly pick = pick;
   closures!: Closures;
+  private lastNamingKey: string | symbol = '';
 
   constructor(
     private readonly file: string,
@@ -43,6 +45,16 @@ export class Hooks implements Signals {
 
   key(value: unknown): PropertyKey {
     return this.closures.key(value);
+  }
+
+  namingKey(value: unknown): PropertyKey {
+    [this.lastNamingKey] = Reflect.ownKeys({ [value as string]: 0 });
+    return this.lastNamingKey;
+  }
+
+  nameByKey(of: AnyFunction): void {
+    const key = this.lastNamingKey;
+    if (typeof of.name === 'string') rename(typeof key === 'symbol' ? `[${key.description}]` : key, of);
   }
 
   class(...args: Parameters<Closures['class']>): void {
@@ -96,6 +108,6 @@ export class Hooks implements Signals {
   }
 
   module(file: string): object {
-    return createModule(file, file === this.file, this.require(file));
+    return createModule(file, file === this.file, this.require(this.file));
   }
 }

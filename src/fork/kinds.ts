@@ -7,7 +7,7 @@ import { Barrier } from '../sync/barrier.js';
 import { Condition } from '../sync/condition.js';
 import { Mutex } from '../sync/mutex.js';
 import { Semaphore } from '../sync/semaphore.js';
-import { type AnyFunction, stampOf } from './closures.js';
+import { type AnyFunction, stampOf } from './origins.js';
 import type { Knowledge } from './parcel.js';
 
 export const SYNC_PROTOTYPES: readonly object[] = [Mutex, Condition, Semaphore, Barrier].map(

@@ -4,17 +4,10 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isObject } from './builtins.js';
-import type { AnyFunction } from './closures.js';
+import type { AnyFunction } from './origins.js';
 import { bind } from './recorders.js';
 
-/** Every thread has its own of these, so they are roots of built-ins' names. The rest is a path or a module. */
-export enum Root {
-  Require = '(require) ',
-  Meta = '(import.meta) ',
-  Namespace = '(namespace) ',
-}
-
-export function isProvided(specifier: string): boolean {
+function isProvided(specifier: string): boolean {
   return isBuiltin(specifier) || /^memtop(\/|$)/.test(specifier);
 }
 

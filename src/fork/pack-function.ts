@@ -3,7 +3,7 @@
 import { fileAndLine } from '../loader/positions.js';
 import type { Unit } from '../loader/program.js';
 import { isObject } from './builtins.js';
-import { type Accessor, type AnyFunction, type Privates, stampOf, type UnitOrigin } from './closures.js';
+import { type Accessor, type AnyFunction, type Privates, stampOf, type UnitOrigin } from './origins.js';
 import { Op } from './parcel.js';
 import { arrange, FUNCTION_KEYS, FUNCTION_PROTOTYPES, finish, packProperties } from './properties.js';
 import { products } from './recorders.js';

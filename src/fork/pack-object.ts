@@ -2,9 +2,9 @@
 
 import { types } from 'node:util';
 import type { Mutex } from '../sync/mutex.js';
-import { type AnyFunction, stampOf, type UnitOrigin } from './closures.js';
 import { hasOnlyElements, keysBeyondIndices, SHORT_ARRAY } from './elements.js';
 import { type Builtin, type Kind, kindOf, ownerOfPrototype, SYNC_PROTOTYPES } from './kinds.js';
+import { type AnyFunction, stampOf, type UnitOrigin } from './origins.js';
 import { makeProduct } from './pack-function.js';
 import { Op } from './parcel.js';
 import { finish, packProperties, packProperty, startsWith } from './properties.js';

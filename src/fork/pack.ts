@@ -4,7 +4,7 @@
 import { types } from 'node:util';
 import type { Positions } from '../loader/positions.js';
 import { displayName } from './builtins.js';
-import type { AnyFunction } from './closures.js';
+import type { AnyFunction } from './origins.js';
 import { makeFunction } from './pack-function.js';
 import { makeObject } from './pack-object.js';
 import { type Knowledge, Op, type Parcel } from './parcel.js';

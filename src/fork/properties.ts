@@ -3,9 +3,9 @@
 
 import { types } from 'node:util';
 import { isObject } from './builtins.js';
-import { type AnyFunction, nativeToString, PARTS, stamp, stampOf, unitNumberOf } from './closures.js';
 import { closerOf } from './elements.js';
 import { ownerOfPrototype } from './kinds.js';
+import { type AnyFunction, nativeToString, PARTS, stamp, stampOf, unitNumberOf } from './origins.js';
 import { Attribute, type Knowledge, Op } from './parcel.js';
 import type { Visit, Writer } from './writer.js';
 

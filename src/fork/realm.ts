@@ -1,12 +1,13 @@
 // A compiled workload on one thread. This is all that the runtime needs of the fork rule.
 
 import { createRequire } from 'node:module';
-import type { Program } from '../loader/program.js';
+import { type Program, Root } from '../loader/program.js';
 import type { StackTraces } from '../loader/stack-traces.js';
 import { Builtins, isObject } from './builtins.js';
-import { type AnyFunction, Closures, nativeToString, stampOf, unitNumberOf } from './closures.js';
+import { Closures } from './closures.js';
 import { type Fate, Hooks } from './hooks.js';
-import { createImportMeta, createRequireFor, namespaceOf, Root } from './module-scope.js';
+import { createImportMeta, createRequireFor, namespaceOf } from './module-scope.js';
+import { type AnyFunction, nativeToString, stampOf, unitNumberOf } from './origins.js';
 import { pack } from './pack.js';
 import type { Knowledge, Parcel } from './parcel.js';
 import { installRecorders, recordProducts } from './recorders.js';

@@ -4,7 +4,8 @@
 import { types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import { memberName } from '../loader/program.js';
-import { type AnyFunction, Binding, type Closures, nativeToString, stamp, unitNumberOf } from './closures.js';
+import type { Closures } from './closures.js';
+import { type AnyFunction, Binding, nativeToString, stamp, unitNumberOf } from './origins.js';
 
 const { apply, construct, defineProperty } = Reflect;
 const nativeBind = Function.prototype.bind;

@@ -1,4 +1,4 @@
-import type { Accessor } from './closures.js';
+import type { Accessor } from './origins.js';
 
 /**
  * Two closures of one function may or may not share a variable, and nothing in the language tells. So while

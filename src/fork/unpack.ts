@@ -3,8 +3,8 @@
 
 import { runInThisContext } from 'node:vm';
 import { displayName } from './builtins.js';
-import { type AnyFunction, type ClassParts, type Part, stampOf, type UnitOrigin } from './closures.js';
 import { SYNC_PROTOTYPES } from './kinds.js';
+import { type AnyFunction, type ClassParts, type Part, stampOf, type UnitOrigin } from './origins.js';
 import { Attribute, CLOSERS, type Knowledge, Op, type Parcel } from './parcel.js';
 import { startsWith } from './properties.js';
 import { bind, compileFunction, createProxy } from './recorders.js';

@@ -4,11 +4,11 @@
 //   (x) => x + step
 //   (x) => { if (__memtop.probing === true) { __memtop.reveal(… step …); return; } return (x + step); /*@7*/}
 //
-// A class registers itself and its methods in a static block. Private members stay as they are, and the
-// block passes on functions that read and write them. See fork/closures.ts for the other side.
+// Classes are left to classes.ts. See fork/closures.ts for the other side.
 
-import type { AnyNode, Class, Function as FunctionNode, Identifier, PrivateIdentifier } from 'acorn';
+import type { AnyNode, Function as FunctionNode, Identifier, PrivateIdentifier } from 'acorn';
 import type { Scope } from 'eslint';
+import { keepComputedName, rewriteClass, type Walk } from './classes.js';
 import type { Editor, View } from './edits.js';
 import { HOOKS } from './program.js';
 import {
@@ -17,7 +17,6 @@ import {
   directivesOf,
   isCalled,
   isClass,
-  isFunction,
   isTarget,
   keyName,
   namingNode,
@@ -26,9 +25,7 @@ import {
   type UnitNode,
   within,
 } from './syntax.js';
-import { classVariable, constructorOf, type Draft, namingKey, type Units } from './units.js';
-
-type Member = Class['body']['body'][number];
+import { type Draft, namingKey, type Units } from './units.js';
 
 /** What the rewriting of functions needs to know of the code around them. */
 export interface Surroundings {
@@ -44,18 +41,19 @@ export interface Surroundings {
 
 const UP_TO_ARROW = /(?:\/\*[\s\S]*?\*\/|\/\/.*|[^=])*?=>/y;
 
-export class Functions {
+export class Functions implements Walk {
   /** The units around the node being visited, outermost first. */
   private readonly enclosing: Draft[] = [];
   /** Those of them that have its `this` and `super`: any arrow functions, and the function around those. */
   private sharingThis: Draft[] = [];
   /** The private names that are used otherwise than in a call. */
   private readonly privateValues = new Set<string>();
+  private readonly privateMethods: [name: string, method: Draft, owner: Draft][] = [];
 
   constructor(
-    private readonly editor: Editor,
+    readonly editor: Editor,
     private readonly syntax: Syntax,
-    private readonly units: Units,
+    readonly units: Units,
     private readonly surroundings: Surroundings,
     /** Whether the node being visited is in strict code. */
     public strict: boolean,
@@ -63,6 +61,10 @@ export class Functions {
 
   visit(node: AnyNode): void {
     if (!this.surroundings.rewrite(node, () => this.rewrite(node))) this.rewrite(node);
+  }
+
+  visitMember(node: AnyNode): void {
+    this.withThis([], () => this.visit(node));
   }
 
   private visitChildren(node: AnyNode): void {
@@ -139,13 +141,18 @@ export class Functions {
     this.strict = isClass(node) || draft.strict || asksForStrict(node);
 
     const quoted = JSON.stringify(name);
-    const wrapped = renamed && (!node.id || node.type === 'FunctionExpression');
+    // Assigned to a variable that is boxed, it would get no name.
+    const target = naming && parentOf(naming).type !== 'VariableDeclarator' && this.syntax.variableAt(naming);
+    const wrapped = node.id
+      ? renamed && node.type === 'FunctionExpression'
+      : renamed || (target && this.units.isAssigned(target));
     if (wrapped) editor.insert(node.start, node.id ? `(${HOOKS}.name(${quoted}, ` : `{ ${namingKey(name)}`);
     if (isClass(node) && parentOf(node).type === 'VariableDeclarator' && !renamed)
       draft.variable = naming && name;
+    if (isClass(node)) keepComputedName(editor, draft);
     this.enclosing.push(draft);
     draft.edits = editor.collect(() => {
-      if (isClass(node)) this.visitClass(node, draft, renamed);
+      if (isClass(node)) rewriteClass(this, node, draft, renamed);
       else if (isArrow(draft))
         this.withThis([...this.sharingThis, draft], () => this.visitFunction(node, draft));
       else this.withThis([draft], () => this.visitFunction(node, draft));
@@ -191,8 +198,6 @@ export class Functions {
     if (key !== undefined) this.privateMethods.push([key, draft, this.enclosing.at(-2) as Draft]);
   }
 
-  private readonly privateMethods: [name: string, method: Draft, owner: Draft][] = [];
-
   /** Call once the whole tree has been visited. */
   finish(): void {
     for (const [name, method, owner] of this.privateMethods) {
@@ -200,83 +205,6 @@ export class Functions {
       method.host = method.comesWithClass ? undefined : owner;
       owner.isHost ||= !method.comesWithClass;
     }
-  }
-
-  private visitClass(node: AnyNode & Class, draft: Draft, renamed: boolean): void {
-    const { editor } = this;
-    const { superClass, body } = node;
-    childrenOf(node);
-    childrenOf(body);
-    const onlyInFactory = (text: string) => (view: View) => (view.root === node ? text : undefined);
-    const [fields, statics] = [false, true].map((isStatic) => privatesOf(body.body, isStatic));
-
-    if (node.id) {
-      draft.renamed = renamed || undefined;
-      this.visit(node.id);
-    } else {
-      editor.insert(node.start + 'class'.length, () => {
-        if (!draft.isHost) return undefined;
-        draft.renamed = classVariable(draft) !== draft.name || undefined;
-        return ` ${classVariable(draft)} `;
-      });
-    }
-    // A rebuilt class gets its base class afterwards.
-    if (superClass) editor.swap(node, superClass, this.editsOf(superClass), ` ${HOOKS}.Base`);
-    editor.insert(body.start + 1, (view) => {
-      const inside =
-        view.root === node && draft.isHost ? `(${HOOKS}_text) => eval(${HOOKS}_text)` : undefined;
-      const parts = [this.units.accessor(draft, view), fields, statics, inside].map(
-        (part) => part ?? 'void 0',
-      );
-      return ` static { ${HOOKS}.class(${draft.id}, this, ${parts.join(', ')}); }`;
-    });
-    const constructorBody = constructorOf(node)?.body;
-    if (fields && constructorBody) {
-      const revive = ` if (${HOOKS}.reviving !== null) { ${superClass ? 'super(); ' : ''}return; }`;
-      editor.insert(constructorBody.start + 1, onlyInFactory(revive));
-    }
-
-    for (const member of body.body) {
-      childrenOf(member);
-      if (member.type === 'StaticBlock') {
-        const edits = editor.collect(() => this.withThis([], () => this.visit(member)));
-        editor.swap(node, member, edits, '');
-      } else if (member.type === 'PropertyDefinition' && member.static) {
-        const edits = editor.collect(() => {
-          if (member.computed) this.visit(member.key);
-          this.withThis([], () => member.value && this.visit(member.value));
-        });
-        const declaration = member.key.type === 'PrivateIdentifier' ? `static ${keyName(member.key)}` : '';
-        editor.swap(node, member, edits, `${declaration};`);
-      } else {
-        if (member.computed) this.keepKey(member.key, draft);
-        if (!member.value) continue;
-        const { value } = member;
-        const guarded = fields && member.type === 'PropertyDefinition' && !isFunction(value);
-        // An anonymous class takes its name only if it stands alone.
-        const name = JSON.stringify(keyName(member.key));
-        const [open, close] = isClass(value)
-          ? [`{ ${namingKey(keyName(member.key))}`, ` }[${name}]`]
-          : ['(', ')'];
-        if (guarded) editor.insert(value.start, onlyInFactory(`${HOOKS}.reviving !== null ? 0 : ${open}`));
-        this.withThis([], () => this.visit(value));
-        if (guarded) editor.insert(value.end, onlyInFactory(close));
-      }
-    }
-    editor.insert(node.end - 1, `/*@${draft.id}*/`);
-  }
-
-  private editsOf(node: AnyNode): ReturnType<Editor['collect']> {
-    return this.editor.collect(() => this.visit(node));
-  }
-
-  /** A rebuilt class gets the key that was computed the first time. */
-  private keepKey(key: AnyNode, owner: Draft): void {
-    const index = owner.computedKeys ?? 0;
-    owner.computedKeys = index + 1;
-    this.editor.insert(key.start, `${HOOKS}.key((`);
-    this.editor.swap(owner.node, key, this.editsOf(key), `${HOOKS}_keys[${index}]`);
-    this.editor.insert(key.end, '))');
   }
 
   private visitPrivateName(node: PrivateIdentifier): void {
@@ -356,18 +284,4 @@ function isArrow({ node }: Draft): boolean {
 function isPlainRead(node: AnyNode): boolean {
   if (node.type === 'MemberExpression') return isPlainRead(node.object) && isPlainRead(node.property);
   return node.type === 'Identifier' || node.type === 'Literal';
-}
-
-/** Source for the `Privates` (fork/closures.ts) of a class's instances, or of the class itself. */
-function privatesOf(members: readonly Member[], isStatic: boolean): string | undefined {
-  const privates = members.flatMap((member) =>
-    member.type !== 'StaticBlock' && member.key.type === 'PrivateIdentifier' && member.static === isStatic
-      ? [member]
-      : [],
-  );
-  if (privates.length === 0) return undefined;
-  const fields = privates.filter(({ type }) => type === 'PropertyDefinition').map(({ key }) => keyName(key));
-  const places = `[${fields.map((field) => `o.${field}`).join(', ')}]`;
-  const has = `(o) => ${keyName(privates[0].key)} in o`;
-  return `[${JSON.stringify(fields)}, ${has}, (o) => ${places}, (o, values) => { ${places} = values; }]`;
 }

@@ -7,7 +7,7 @@ import type { Scope } from 'eslint';
 import type { Bundle } from './bundle.js';
 import { type Edit, type Editor, join } from './edits.js';
 import type { Positions } from './positions.js';
-import { HOOKS, memberName, type Script } from './program.js';
+import { HOOKS, memberName, Root, type Script } from './program.js';
 import type { Reacher } from './reach.js';
 import { asksForStrict, isCalled, isFunction, keyName, parentOf, type Syntax } from './syntax.js';
 
@@ -95,6 +95,7 @@ export class Modules {
         return false;
       case 'MetaProperty':
         if (node.meta.name !== 'import') return false;
+        this.reacher.source(node, Root.Meta + this.fileAt(node));
         editor.replace(node, `${HOOKS}.meta(${JSON.stringify(this.fileAt(node))})`);
         return true;
       case 'VariableDeclaration':

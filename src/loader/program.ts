@@ -26,7 +26,7 @@ export interface Unit {
   /** Its stretch of the bundle. */
   readonly at: number;
   readonly end: number;
-  /** Its accessor (fork/closures.ts) reads these by index, and after them `this` and the host. */
+  /** Its accessor (fork/origins.ts) reads these by index, and after them `this` and the host. */
   readonly captures: readonly Capture[];
   /** An arrow function that uses `this`. */
   readonly usesThis?: boolean;
@@ -90,6 +90,13 @@ export interface Program extends Instrumented {
 export const GLOBAL = 'globalThis';
 /** The root of what has no name in the language: see fork/intrinsics.ts. */
 export const INTRINSICS = '(intrinsics)';
+
+/** Every thread has its own of these, so they are roots of built-ins' names. The rest is a path or a module. */
+export enum Root {
+  Require = '(require) ',
+  Meta = '(import.meta) ',
+  Namespace = '(namespace) ',
+}
 
 export function memberName(holder: string, key: string): string {
   return `${holder}\n=.${key}`;

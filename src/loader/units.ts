@@ -130,7 +130,7 @@ export class Units {
     return assigned;
   }
 
-  /** Source for an `Accessor` (fork/closures.ts), to stand inside the unit. Undefined if it needs none. */
+  /** Source for an `Accessor` (fork/origins.ts), to stand inside the unit. Undefined if it needs none. */
   accessor(draft: Draft, { boxed }: View): string | undefined {
     const cases = Array.from(draft.captures, ([variable, uses], index) => {
       const names = importedNames(variable, uses);

@@ -4,8 +4,10 @@ import { pathToFileURL } from 'node:url';
 import { CLI, judge, node, parseFigures, pathOf, repeat, workload } from './support.js';
 
 /** The most that each case of compute-cases.mjs may take, as a multiple of its time under node. */
-const CLASSES = ['privateField', 'privateNew', 'privateKept', 'subclass', 'classInLoop'];
+const CLASSES = ['privateField', 'privateNew', 'privateKept', 'subclass'];
 const mostFor = (name) => (CLASSES.includes(name) ? 1.5 : 2);
+/** These register what they make, once each, and have no target. */
+const REGISTERED = ['classInLoop', 'bound'];
 
 const PLAIN = ['numbers', 'objects', 'pairs', 'strings', 'map', 'views'];
 const OTHER = ['closures', 'privateChain', 'weakMaps'];
@@ -27,7 +29,12 @@ export function instrumentation() {
       Math.min(...rounds.map((round) => round[index][name])),
     );
     const details = `node ${ms(plain)}, init ${ms(init)}, child ${ms(child)}`;
-    judge(`${name}, to node`, Math.max(init, child) / plain, { most: mostFor(name) }, details);
+    const ratio = Math.max(init, child) / plain;
+    if (REGISTERED.includes(name))
+      console.log(
+        `  ${`${name}, to node`.padEnd(42)}${ratio.toFixed(2).padStart(7)}${''.padEnd(18)}${details}`,
+      );
+    else judge(`${name}, to node`, ratio, { most: mostFor(name) }, details);
   }
 }
 

@@ -213,12 +213,12 @@ describe('what travels', () => {
     ],
     [
       'changes to built-ins in a loop, under a symbol, on a method or behind a setter',
-      `import { EventEmitter } from 'node:events'; EventEmitter.defaultMaxListeners = 3; [].map.cost = 2; delete Math.cbrt;
+      `import { EventEmitter } from 'node:events'; EventEmitter.defaultMaxListeners = 3; [].map.cost = 2; import.meta.mode = 'm'; delete Math.cbrt;
       for (const name of ['red', 'green']) String.prototype.__defineGetter__(name, function () { return name + this });
       Mutex.prototype[Symbol.dispose] = () => 'free'; Function.prototype.method = function (name, f) { this.prototype[name] = f };
       Number.method('twice', function () { return 2 * this });`,
-      '["x".green, new Mutex()[Symbol.dispose](), new EventEmitter().getMaxListeners(), [].map.cost, typeof Math.cbrt, (4).twice()]',
-      ['greenx', 'free', 3, 2, 'undefined', 8],
+      '["x".green, new Mutex()[Symbol.dispose](), new EventEmitter().getMaxListeners(), [].map.cost, import.meta.mode, typeof Math.cbrt, (4).twice()]',
+      ['greenx', 'free', 3, 2, 'm', 'undefined', 8],
     ],
     [
       'frozen built-ins, and replaced ones that a fork itself would call',

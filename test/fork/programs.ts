@@ -113,6 +113,7 @@ export function program({ below, pick, some }) {
         () => `{ ${counter()} }`,
         () => `([${counter()}] = [${below(9)}])`,
         () => `({ ${counter()} = 4 } = {}, 0)`,
+        '(last = () => last)',
         () => (depth > 0 ? closure(depth - 1, extras) : '0'),
         ...extras,
       );
@@ -204,6 +205,8 @@ export function program({ below, pick, some }) {
         () => `${key()}: ${value(depth - 1)}`,
         () => method(depth - 1, key(), ['this']),
       );
+    const instance = () =>
+      `objectOf(() => new (${classes.length > 0 ? pick(...classes) : classText(depth - 1, '')})())`;
     const weakKey = () =>
       pick(
         'Math.max',
@@ -211,7 +214,7 @@ export function program({ below, pick, some }) {
         'tag',
         ...[...values, ...classes]
           .flatMap((name) => [name, `${name}?.prototype`, `${name}?.prototype?.p`])
-          .map((text) => `keyOf(() => ${text})`),
+          .map((text) => `objectOf(() => ${text})`),
       );
     return pick(
       () => `[${list(depth)}]`,
@@ -238,8 +241,8 @@ export function program({ below, pick, some }) {
       () =>
         `new Function('held', 'let n = 0; return { up: () => [held, n++], get n() { return n } }')(${known()})`,
       () => `(${classText(depth - 1, pick('', 'Inner'))})`,
-      () => `new (${classes.length > 0 ? pick(...classes) : classText(depth - 1, '')})()`,
-      () => `new (${classes.length > 0 ? pick(...classes) : classText(depth - 1, '')})()`,
+      instance,
+      instance,
     );
   }
 
@@ -291,8 +294,8 @@ export function program({ below, pick, some }) {
 
   const statements = Array.from({ length: 3 + below(8) }, (_, index) => statement(index));
   return [
-    'let n0 = 0; var n1 = 1; const tag = Symbol("tag");',
-    'function keyOf(read) { try { return Object(read()); } catch { return {}; } }',
+    'let n0 = 0, last; var n1 = 1; const tag = Symbol("tag");',
+    'function objectOf(read) { try { return Object(read()); } catch { return {}; } }',
     ...statements,
     `const look = () => observe([${[...values, ...classes, ...counters]}]);`,
   ].join('\n');
