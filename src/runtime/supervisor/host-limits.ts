@@ -2,6 +2,7 @@
 // space, so that is looked at beforehand. Only Linux tells; elsewhere nothing seems to be limited.
 
 import { readdirSync, readFileSync } from 'node:fs';
+import type { ResourceLimits } from 'node:worker_threads';
 
 /** Node's flag for WebAssembly that does not reserve 10 GiB, since version 20.15. */
 export const NO_GUARD_PAGES = '--disable-wasm-trap-handler';
@@ -52,9 +53,16 @@ export function screenObstacle(): string | undefined {
   );
 }
 
-/** How much each thread reserves for its compiled code. Few workloads compile more than a MiB or two. */
-export function codeRangeMib(): number {
-  return addressLimit() ? 8 : 32;
+/** A worker's `resourceLimits`: smaller where address space is short. */
+export function threadLimits(): Required<Omit<ResourceLimits, 'stackSizeMb'>> {
+  return {
+    // Reserved at once. Few workloads compile more than a MiB or two.
+    codeRangeSizeMb: addressLimit() ? 8 : 32,
+    // Taken as needed. With the smaller, code that keeps what it allocates takes up to three times as long.
+    maxYoungGenerationSizeMb: addressLimit() ? 12 : 48,
+    // Out of reach: at this limit V8 often aborts the whole program. See heap-watch.ts.
+    maxOldGenerationSizeMb: 8192,
+  };
 }
 
 function descriptorLimit(): string {
@@ -72,7 +80,8 @@ export function shortageFor(threads: number): string | undefined {
     if (!addressLimit()) return undefined;
 
     const usedMib = Number(/^VmSize:\s+(\d+)/m.exec(readFileSync('/proc/self/status', 'latin1'))?.[1]) / 1024;
-    const eachMib = THREAD_MIB + codeRangeMib() + (process.env.MALLOC_ARENA_MAX === '1' ? 0 : ARENA_MIB);
+    const eachMib =
+      THREAD_MIB + threadLimits().codeRangeSizeMb + (process.env.MALLOC_ARENA_MAX === '1' ? 0 : ARENA_MIB);
     if (usedMib + threads * eachMib + SPARE_MIB <= limitOn('address space') / MIB) return undefined;
     return `${addressLimit()}, and ${Math.round(usedMib)} are in use`;
   } catch (error) {

@@ -4,7 +4,7 @@
 import { Worker } from 'node:worker_threads';
 import type { Introduction, ThreadData, ThreadMessage } from '../shared/protocol.js';
 import { RETIRED, type ThreadTable } from '../shared/thread-table.js';
-import { causeOf, codeRangeMib, shortageFor } from './host-limits.js';
+import { causeOf, shortageFor, threadLimits } from './host-limits.js';
 import type { Job } from './job.js';
 
 export interface Death {
@@ -25,13 +25,6 @@ interface Thread {
   readonly generation: number;
   state: 'starting' | 'running' | 'retired' | 'terminated';
 }
-
-const HEAP_LIMITS = {
-  // Small, because there may be 64 of them.
-  maxYoungGenerationSizeMb: 12,
-  // Out of reach: at this limit V8 often aborts the whole program. See heap-watch.ts.
-  maxOldGenerationSizeMb: 8192,
-};
 
 export class Pool {
   private readonly threads = new Map<number, Thread>();
@@ -127,7 +120,7 @@ export class Pool {
         stderr: true,
         // A descriptor belongs to the workload, not to the thread that opened it.
         trackUnmanagedFds: false,
-        resourceLimits: { ...HEAP_LIMITS, codeRangeSizeMb: codeRangeMib() },
+        resourceLimits: threadLimits(),
       });
       this.adopt(slot, { worker, generation, state: 'starting' });
       return worker;
