@@ -10,7 +10,18 @@ import { scaling } from './scaling.js';
 import { speed } from './speed.js';
 import { traces } from './traces.js';
 
-const SECTIONS = { speed, scaling, footprint, soak, monitor, history, traces, instrumentation, copying, check };
+const SECTIONS = {
+  speed,
+  scaling,
+  footprint,
+  soak,
+  monitor,
+  history,
+  traces,
+  instrumentation,
+  copying,
+  check,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !Object.hasOwn(SECTIONS, name));
