@@ -47,14 +47,16 @@ function roomText({ frames, used }: Model, needed: number): string {
   return `true: it takes ${plural(needed, 'frame')}, and at most ${used} of ${frames} can be in use by processes`;
 }
 
-export function resizeCall(model: Model, process: Process, pages: number): Call {
+export function resizeCall(model: Model, process: Process, pages: number, churnMs = 0): Call {
   const { limit, name } = process;
   const growth = pages > limit ? pages - limit + tablesFor(pages) - tablesFor(limit) : 0;
-  const text = `SetMemLimit(${pages > 0xffffff ? hex(pages) : pages})`;
+  const once = `SetMemLimit(${pages > 0xffffff ? hex(pages) : pages})`;
+  const text =
+    churnMs > 0 && pages > limit ? `${once} and back to ${limit}, over and over, and last ${once}` : once;
   return {
     process,
     order: Order.Resize,
-    args: [pages],
+    args: [pages, pages > limit ? churnMs : 0],
     text,
     pages: Math.min(Math.abs(pages - limit), model.frames),
     demand: { eager: growth, shared: growth, slots: 0 },

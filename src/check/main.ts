@@ -18,6 +18,7 @@ export interface Request extends CheckOptions {
 
 /** Through a pipe, lines are not broken at all: whoever reads them may search them. */
 const WIDTHS = { most: 110, piped: 10_000 };
+const NAMES_ON_SCREEN = 4;
 
 export class Round {
   private readonly checker: Checker;
@@ -36,7 +37,10 @@ export class Round {
     const { isTTY, columns } = process.stdout;
     const width = isTTY ? Math.min((columns || 80) - 1, WIDTHS.most) : WIDTHS.piped;
     const color = isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-    const report = new Report({ width, color, ascii }, this.request);
+    const report = new Report(
+      { width, mostNames: isTTY ? NAMES_ON_SCREEN : Number.POSITIVE_INFINITY, color, ascii },
+      this.request,
+    );
     const [alone, table] = [!json && files.length === 1, !json && files.length > 1];
     const verdicts: KernelVerdict[] = [];
     try {

@@ -5,7 +5,13 @@
 // and returns, init last.
 
 export type Act =
-  | { readonly op: 'resize'; readonly who: string; readonly pages: number }
+  | {
+      readonly op: 'resize';
+      readonly who: string;
+      readonly pages: number;
+      /** First it goes there and back for so long. Calls then overlap even where threads share a core. */
+      readonly churnMs?: number;
+    }
   | {
       readonly op: 'spawn';
       readonly who: string;
@@ -67,6 +73,7 @@ const WHOLE_HEAP = 1 << 20;
 export const program = (frames: number, ...steps: Step[]): Program => ({ frames, steps });
 export const onGarbage = (one: Program): Program => ({ ...one, garbage: true });
 export const resize = (who: string, pages: number): Act => ({ op: 'resize', who, pages });
+export const churn = (who: string, pages: number): Act => ({ op: 'resize', who, pages, churnMs: 20 });
 export const spawn = (who: string, child: string, late = false): Act => ({
   op: 'spawn',
   who,

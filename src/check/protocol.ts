@@ -27,7 +27,7 @@ export const MOST_THREADS = 160;
 
 /** Those up to `Exit` go to a process. `Done` answers with its root and limit, and then as noted. */
 export enum Order {
-  /** Pages → whether it succeeded. */
+  /** Pages, and for how many milliseconds to go there and back first → whether it succeeded. */
   Resize,
   /** The child's number, copyMem → whether it succeeded. */
   Spawn,

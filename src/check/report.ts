@@ -9,6 +9,8 @@ import type { CheckVerdict, KernelVerdict } from './verdict.js';
 
 export interface Style {
   readonly width: number;
+  /** Of skipped checks, so that they do not push a failure off the screen. */
+  readonly mostNames: number;
   readonly color: boolean;
   readonly ascii: boolean;
 }
@@ -44,7 +46,8 @@ export class Report {
       kind === 'compile'
         ? this.safe(message).replace(/^/gm, INDENT)
         : INDENT + this.paint('strong', this.wrap(message, INDENT.length));
-    return `${count} ${this.paint('bad', 'FAIL')} ${name} (${kind})\n\n${headline}\n\n${this.details(verdict)}\n`;
+    const title = kind === 'compile' ? name : `${name} (${kind})`;
+    return `${done > 0 ? `${count} ` : ''}${this.paint('bad', 'FAIL')} ${title}\n\n${headline}\n\n${this.details(verdict)}\n`;
   }
 
   summary({ file, level, ok, notes, checks, recording }: KernelVerdict): string {
@@ -52,9 +55,13 @@ export class Report {
     const skipped = checks.filter(({ status }) => status === 'skipped');
     for (const cause of new Set(skipped.map((check) => check.cause))) {
       const names = skipped.filter((check) => check.cause === cause).map(({ name }) => name);
-      lines.push(this.paint('faint', this.wrap(`skipped until ${cause} passes: ${names.join(', ')}`, 2)));
+      const left = names.length - this.style.mostNames;
+      const list = left > 1 ? [...names.slice(0, -left), `and ${left} more`] : names;
+      lines.push(this.paint('faint', this.wrap(`skipped until ${cause} passes: ${list.join(', ')}`, 2)));
     }
-    lines.push(...notes.map((note) => this.paint('note', this.wrap(note, 0))), '');
+    lines.push(...notes.map((note) => this.paint('note', this.wrap(note, 0))));
+    // A failure ends with an empty line of its own.
+    if (lines.length > 0 || checks.at(-1)?.status === 'passed') lines.push('');
 
     const failed = checks.filter((check) => check.status === 'failed' && this.counts(check));
     for (const { name, kind, message = '' } of failed)

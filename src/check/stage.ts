@@ -83,7 +83,8 @@ export class Stage {
     if (stall)
       throw await this.hang('ends', 'MemMgr never returns, though every process has', stall, [MANAGER]);
     link.take(News.Returned);
-    await link.until(() => false, { ...THOROUGH, napMs: 0 }, 0);
+    // A thread that is still cleaning up will touch the block, and crash.
+    await link.until(() => false, { spinMs: THOROUGH.spinMs, napMs: BRIEF.napMs }, 0);
   }
 
   /** Keeps new threads from starting, until one is needed or a call waits for one. */

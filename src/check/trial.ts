@@ -176,7 +176,7 @@ export class Trial {
     const { model, writers } = this.stage;
     const process = this.names.get(act.who) as Process;
     if (act.op === 'exit') return exitCall(process);
-    if (act.op === 'resize') return resizeCall(model, process, act.pages);
+    if (act.op === 'resize') return resizeCall(model, process, act.pages, act.churnMs);
     if (act.op === 'spawn') return spawnCall(model, process, new Process(++this.seats, process), act);
     if (act.page >= process.limit) return undefined;
 

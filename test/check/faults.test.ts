@@ -1,6 +1,5 @@
 // Every planted fault is caught by the check that is named for it, under the right kind.
 
-import { availableParallelism } from 'node:os';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { CHECKS } from '../../src/check/checks/all.ts';
 import { Scratch } from '../../src/check/scratch.ts';
@@ -31,11 +30,7 @@ describe.concurrent.skipIf(!HAS_COMPILER)('in C++', () => {
 });
 
 describe.concurrent('in TypeScript', () => {
-  // With no thread sanitizer, a race needs two cores.
-  const faults = Object.entries(ts.FAULTS).filter(
-    ([, [, kind]]) => kind !== 'race' || availableParallelism() > 1,
-  );
-  test.for(faults)('%s', { concurrent: false }, async ([, [check, kind, changes]]) =>
+  test.for(Object.entries(ts.FAULTS))('%s', { concurrent: false }, async ([, [check, kind, changes]]) =>
     expectCaught(await tsVariant(scratch, changes), check, kind),
   );
 });

@@ -3,6 +3,7 @@
 
 import {
   type Act,
+  churn,
   conserve,
   dot,
   exhaust,
@@ -50,10 +51,19 @@ export const PARALLEL: readonly Check[] = [
         verify(init),
       ),
       program(
+        1024,
+        spawn(init, 'a'),
+        repeat(
+          15,
+          both((who) => churn(who, 300)),
+          both((who) => resize(who, 0)),
+        ),
+      ),
+      program(
         2048,
         spawn(init, 'a'),
         repeat(
-          80,
+          30,
           both((who) => resize(who, 500)),
           together(resize(init, 0), resize('a', 600)),
           together(resize(init, 400), resize('a', 3)),

@@ -56,7 +56,7 @@ export async function findingOf(
     ...(await placesOf(
       sections.find((section) => /freed by|Previous write/.test(section)),
       'freed at',
-      1,
+      CALLERS_SHOWN,
     )),
   ];
   if (/allocation size|out of memory|calloc parameters/.test(headline))

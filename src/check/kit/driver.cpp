@@ -16,6 +16,7 @@
 #include <sys/resource.h>
 #include <sys/uio.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 #include <wchar.h>
 
@@ -275,6 +276,21 @@ struct Answer {
 
 uint32_t wordFor(uint32_t tag, uint32_t word) { return tag << 24 | (word & 0xffffff); }
 
+double nowMs() {
+  timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
+}
+
+Answer resize(CCPU *cpu, uint32_t pages, uint32_t churnMs, uint32_t &accesses) {
+  for (double until = nowMs() + churnMs; nowMs() < until; accesses++) {
+    uint32_t before = cpu->GetMemLimit();
+    cpu->SetMemLimit(pages);
+    cpu->SetMemLimit(before);
+  }
+  return {cpu->SetMemLimit(pages)};
+}
+
 Answer fill(CCPU *cpu, const Command &range, uint32_t &accesses) {
   for (uint32_t word = range.a; word < range.a + range.b; word += range.c, accesses++)
     if (!cpu->WriteInt(4 * word, wordFor(range.d, word))) return {false, word};
@@ -305,7 +321,7 @@ void entryPoint(CCPU *cpu, void *processArg);
 Answer obey(CCPU *cpu, const Command &command, uint32_t &accesses) {
   switch (command.order) {
     case Resize:
-      return {cpu->SetMemLimit(command.a)};
+      return resize(cpu, command.a, command.b, accesses);
     case Spawn:
       seats[command.a].expected = true;
       return {cpu->NewProcess(&seats[command.a], entryPoint, command.b)};

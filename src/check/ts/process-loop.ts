@@ -62,6 +62,11 @@ function obey(thread: Thread, cpu: CCPU, [order, , a, b, c, d]: Uint32Array, ent
   const { counts, expected } = thread.board;
   switch (order) {
     case Order.Resize:
+      for (const until = performance.now() + b; performance.now() < until; counts[Count.Accesses]++) {
+        const before = cpu.GetMemLimit();
+        cpu.SetMemLimit(a);
+        cpu.SetMemLimit(before);
+      }
       return [cpu.SetMemLimit(a) ? 1 : 0];
     case Order.Spawn:
       Atomics.store(expected, a, 1);

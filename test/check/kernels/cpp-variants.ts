@@ -205,6 +205,18 @@ export const FAULTS = {
     'early-return',
     [[WAIT, WAIT.replace('while', 'if')]],
   ],
+  'MemMgr returns before the clean-up': [
+    'waits-for-children',
+    'early-return',
+    [
+      [BEGIN, 'System &system = *new System(mem, totalPages);'],
+      [
+        'Locked locked(system);\n    while (limit > 0)',
+        'bool last;\n { Locked early(system); last = --system.running == 0; }\n pthread_cond_broadcast(&system.ended);\n if (entryPoint && last) usleep(30000);\n Locked locked(system);\n while (limit > 0)',
+      ],
+      ['    system.running--;\n', ''],
+    ],
+  ],
   'a child counts itself when it begins': [
     'waits-for-unstarted-child',
     'early-return',

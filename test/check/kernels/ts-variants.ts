@@ -64,7 +64,17 @@ export const FAULTS = {
     'wrong-data',
     [['firstWord(entry) + ENTRIES', 'firstWord(entry) + ENTRIES / 2']],
   ],
-  'no lock around a resize': ['parallel-resizes', 'race', [[RESIZE, 'return this.resize(pages);']]],
+  'no lock around a resize': [
+    'parallel-resizes',
+    'race',
+    [
+      [RESIZE, 'return this.resize(pages);'],
+      [
+        'const frame = this.freeFrames[--this.counts[FREE]];',
+        'const left = this.counts[FREE] - 1;\n const frame = this.freeFrames[left];\n this.words.fill(0, frame * ENTRIES, (frame + 1) * ENTRIES);\n this.counts[FREE] = left;',
+      ],
+    ],
+  ],
   'only the new block cleared': [
     'tables-on-used-frames',
     'bad-tables',
