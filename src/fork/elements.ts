@@ -5,19 +5,34 @@ import { inspect, types } from 'node:util';
 const { getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys } = Reflect;
 
 /** Listing the keys makes a string of each index. Up to these lengths that is the quicker way. */
-export const SHORT_ARRAY = 256;
+const SHORT_ARRAY = 256;
 const SHORT_VIEW = 32;
 
 /** A flat object is looked at again for each reference to it. */
 const MOST_FLAT = 16;
+const DATE_PROTOTYPE = Date.prototype;
 
-/** Whether it is a small, ordinary object or array that holds only primitives. */
+/** `Reflect.ownKeys`, in half the time. */
+export function keysOf(object: object): PropertyKey[] {
+  const names: PropertyKey[] = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? names : names.concat(symbols);
+}
+
+function isPrimitive(value: unknown): boolean {
+  const type = typeof value;
+  return type === 'object' ? value === null : type !== 'function' && type !== 'symbol';
+}
+
+/** Whether it is a date, or a small, ordinary object or array that holds only primitives. */
 export function isFlat(object: object): boolean {
   if (types.isProxy(object)) return false;
+  const prototype = getPrototypeOf(object);
   const isArray = Array.isArray(object);
-  if (getPrototypeOf(object) !== (isArray ? Array.prototype : Object.prototype)) return false;
   if (!isExtensible(object) || (isArray && object.length > MOST_FLAT)) return false;
-  const keys = ownKeys(object);
+  if (prototype === DATE_PROTOTYPE) return types.isDate(object) && keysOf(object).length === 0;
+  if (prototype !== (isArray ? Array.prototype : Object.prototype)) return false;
+  const keys = keysOf(object);
   if (keys.length === 0 || keys.length > MOST_FLAT) return false;
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index];
@@ -25,11 +40,27 @@ export function isFlat(object: object): boolean {
       object,
       key,
     ) as PropertyDescriptor;
-    if (!writable || typeof key === 'symbol' || Object(value) === value || typeof value === 'symbol')
-      return false;
+    if (!writable || typeof key === 'symbol' || !isPrimitive(value)) return false;
     if (!(enumerable && configurable) && !(isArray && key === 'length')) return false;
   }
   return true;
+}
+
+/** Whether an array that is too long to be flat has nothing but primitives and holes. */
+export function holdsOnlyPrimitives(array: unknown[], definesProperties: boolean): boolean {
+  const { length } = array;
+  if (length <= MOST_FLAT || getPrototypeOf(array) !== Array.prototype) return false;
+  // An element may be a getter.
+  if (definesProperties && !hasOnlyElements(array, true)) return false;
+  let holes = 0;
+  for (let index = 0; index < length; index++) {
+    const value = array[index];
+    if (!isPrimitive(value)) return false;
+    // To go through a sparse one would take time in proportion to its length.
+    if (value === undefined && !(index in array) && ++holes > SHORT_ARRAY + MOST_FLAT * (index - holes))
+      return false;
+  }
+  return Object.values(array).length === length - holes && Object.getOwnPropertySymbols(array).length === 0;
 }
 
 /** Whether an array has no holes, and nothing but its length and ordinary elements. */

@@ -2,7 +2,7 @@
 
 import { types } from 'node:util';
 import type { Mutex } from '../sync/mutex.js';
-import { hasOnlyElements, keysBeyondIndices, SHORT_ARRAY } from './elements.js';
+import { hasOnlyElements, holdsOnlyPrimitives, keysBeyondIndices, keysOf } from './elements.js';
 import { type Builtin, type Kind, kindOf, ownerOfPrototype, SYNC_PROTOTYPES } from './kinds.js';
 import { type AnyFunction, stampOf, type UnitOrigin } from './origins.js';
 import { makeProduct } from './pack-function.js';
@@ -144,7 +144,7 @@ function fillAnew(writer: Writer, visit: Visit): void {
 /** The properties up to the first that an assignment would not make go as a record. */
 function fillPlain(writer: Writer, visit: Visit, born: object = Object.prototype): void {
   const object = visit.value as Record<PropertyKey, unknown>;
-  const keys = ownKeys(object);
+  const keys = keysOf(object);
   let count = 0;
   for (; count < keys.length && keys[count] !== '__proto__'; count++) {
     const { writable, enumerable, configurable } = getOwnPropertyDescriptor(
@@ -180,23 +180,17 @@ function shapeOf(writer: Writer, from: Visit, keys: PropertyKey[]): number {
 
 function fillArray(writer: Writer, visit: Visit): void {
   const array = visit.value as unknown[];
-  const { length } = array;
-  if (!hasOnlyElements(array, writer.knowledge.definesProperties)) {
+  const { definesProperties } = writer.knowledge;
+  if (holdsOnlyPrimitives(array, definesProperties)) {
+    writer.contents.push(Op.Primitives, visit.node, array);
+  } else if (hasOnlyElements(array, definesProperties)) {
+    writer.contents.push(Op.Elements, visit.node, array.length);
+    for (let index = 0; index < array.length; index++) writer.put(array[index], visit, index);
+  } else {
     fillPlain(writer, visit, Array.prototype);
     return;
   }
-  if (length > SHORT_ARRAY && holdsOnlyNumbers(array)) {
-    writer.contents.push(Op.Numbers, visit.node, new Float64Array(array as number[]).buffer);
-  } else {
-    writer.contents.push(Op.Elements, visit.node, length);
-    for (let index = 0; index < length; index++) writer.put(array[index], visit, index);
-  }
   finish(writer, visit, Array.prototype);
-}
-
-function holdsOnlyNumbers(array: readonly unknown[]): boolean {
-  for (let index = 0; index < array.length; index++) if (typeof array[index] !== 'number') return false;
-  return getPrototypeOf(array) === Array.prototype;
 }
 
 function fillInstance(writer: Writer, visit: Visit): void {

@@ -58,8 +58,8 @@ export enum Op {
   Record,
   /** list of elements */
   Elements,
-  /** Elements that are all numbers: an ArrayBuffer of doubles. */
-  Numbers,
+  /** Elements that are all primitives, or holes: an array of them. */
+  Primitives,
   /** list of keys and values in turn, for a Map */
   Entries,
   /** list of values, for a Set */

@@ -146,8 +146,8 @@ class Unpacker {
         for (let index = 0; index < keys.length; index++) object[keys[index]] = this.next();
         break;
       }
-      case Op.Numbers:
-        copyNumbers(new Float64Array(this.next<ArrayBuffer>()), object as object as number[]);
+      case Op.Primitives:
+        copyElements(this.next(), object as object as unknown[]);
         break;
       case Op.Elements:
         for (let index = 0, count = this.next<number>(); index < count; index++) object[index] = this.next();
@@ -207,13 +207,11 @@ class Unpacker {
   }
 }
 
-function copyNumbers(from: Float64Array, to: number[]): void {
-  for (let index = 0; index < from.length; index++) {
-    const number = from[index];
-    // As integers where they are, or V8 would keep the whole array as doubles.
-    if (number !== 0 && number === (number | 0)) to.push(number | 0);
-    else to.push(Object.is(number, 0) ? 0 : number);
-  }
+/** An array that postMessage has made is of V8's slowest kind, in which each fraction is an object. */
+function copyElements(from: readonly unknown[], to: unknown[]): void {
+  for (let index = 0; index < from.length; index++)
+    if (from[index] !== undefined || index in from) to[index] = from[index];
+  to.length = from.length;
 }
 
 function arrange(object: object, keys: readonly (string | symbol)[]): void {

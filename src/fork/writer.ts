@@ -34,6 +34,8 @@ export class Writer {
   readonly variables: SharedVariable[] = [];
   /** What the child will have although it has no node: a class's methods, a function's prototype, flat objects. */
   readonly implied: unknown[] = [];
+  /** Remembered because each object is asked about twice in a row. */
+  private lastNotFlat: object | undefined;
   // Few parcels need these.
   tables: SideTables | undefined;
   kinds: Map<object | null, Kind | undefined> | undefined;
@@ -75,7 +77,10 @@ export class Writer {
   isLeftToClone(value: object | symbol): boolean {
     if (this.visits.length <= SMALL_PARCEL || typeof value !== 'object' || this.nodes.has(value))
       return false;
-    return isFlat(value) && this.knowledge.builtins.nameOf(value) === undefined;
+    if (value !== this.lastNotFlat && isFlat(value))
+      return this.knowledge.builtins.nameOf(value) === undefined;
+    this.lastNotFlat = value;
+    return false;
   }
 
   putList(values: readonly unknown[], from: Route): void {

@@ -6,10 +6,10 @@ import { CLI, judge, node, parseFigures, pathOf, repeat, workload } from './supp
 /** The most that each case of compute-cases.mjs may take, as a multiple of its time under node. */
 const CLASSES = ['privateField', 'privateNew', 'privateKept', 'subclass'];
 const mostFor = (name) => (CLASSES.includes(name) ? 1.5 : 2);
-/** These register what they make, once each, and have no target. */
-const REGISTERED = ['classInLoop', 'bound'];
+/** To define a class is to register it and its methods. That is done once a class, and has no target. */
+const NO_TARGET = 'classInLoop';
 
-const PLAIN = ['numbers', 'objects', 'pairs', 'strings', 'map', 'views'];
+const PLAIN = ['numbers', 'objects', 'pairs', 'matrix', 'tree', 'strings', 'map', 'views'];
 const OTHER = ['closures', 'privateChain', 'weakMaps'];
 /** Ten times the data leaves the caches and the young generation, so linear is somewhat more than 10. */
 const LINEAR = { most: 20 };
@@ -30,7 +30,7 @@ export function instrumentation() {
     );
     const details = `node ${ms(plain)}, init ${ms(init)}, child ${ms(child)}`;
     const ratio = Math.max(init, child) / plain;
-    if (REGISTERED.includes(name))
+    if (name === NO_TARGET)
       console.log(
         `  ${`${name}, to node`.padEnd(42)}${ratio.toFixed(2).padStart(7)}${''.padEnd(18)}${details}`,
       );

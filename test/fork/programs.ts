@@ -220,6 +220,9 @@ export function program({ below, pick, some }) {
       () => `[${list(depth)}]`,
       () => `[${value(depth - 1)}, , ${value(depth - 1)}]`,
       () => `Array.from({ length: 300 }, (_, i) => i % 50 ? i : ${known()})`,
+      () =>
+        `new Array(40).fill(${pick('1', '-0', '2.5', '"s"', 'undefined')}, ${below(3)}, ${30 + below(20)})`,
+      () => `Array.from({ length: 300 }, (_, i) => [{ i }, [i], new Date(i)][i % 3]).concat([${known()}])`,
       () => `({ ${some(4, entry).join(', ')} })`,
       () => `({ __proto__: ${pick('null', () => `({ ${entry()} })`)}, ${entry()} })`,
       () => `new Map([${some(3, () => `[${value(depth - 1)}, ${value(depth - 1)}]`)}])`,

@@ -17,10 +17,15 @@ class Link {
 const times = <T>(length: number, make: (index: number) => T): T[] =>
   Array.from({ length }, (_, index) => make(index));
 
+const tree = (size: number): unknown =>
+  size < 1 ? null : { size, left: tree((size - 1) >> 1), right: tree(size >> 1) };
+
 const KINDS: Record<string, [size: number, make: (size: number) => unknown]> = {
   numbers: [1e5, (size) => times(size, (index) => index)],
   objects: [1e4, (size) => times(size, (id) => ({ id, size: id / 3, free: true }))],
   pairs: [1e4, (size) => times(size, (index) => [index, -index])],
+  matrix: [1e3, (size) => times(size, () => times(100, (index) => index))],
+  tree: [1e4, tree],
   strings: [2e4, (size) => times(size, (index) => `page ${index}`)],
   map: [2e4, (size) => new Map(times(size, (index) => [`k${index}`, index]))],
   views: [2e3, (size) => times(size, () => new Int32Array(256))],
