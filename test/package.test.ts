@@ -53,7 +53,7 @@ test('from a tarball, the command, run() and the types all work', () => {
     expect(JSON.parse(sh(project, join(installed, bin.memtop), '--json', workload)).ok).toBe(true);
   }
   expect(sh(project, process.execPath, 'grade.js')).toBe(
-    'true 1 Barrier CCPU Condition MemMgr Mutex PROCESS_MAX Semaphore run sleep\n',
+    'true 1 Barrier CCPU Condition MemMgr Mutex PROCESS_MAX Semaphore run sleep startThread\n',
   );
   expect(
     sh(

@@ -7,9 +7,9 @@ import { PROCESS_MAX } from '../kernel/layout.js';
 import { plural } from '../text/numbers.js';
 import { exitCall, resizeCall } from './calls.js';
 import { Fault } from './faults.js';
-import { init, resize, type Step } from './program.js';
+import { type Act, init, resize, type Step } from './program.js';
+import type { Stage } from './stage.js';
 import { framesOf, type Space, useOf } from './tables.js';
-import type { Trial } from './trial.js';
 
 const ROUNDS = 4;
 const ROUNDS_SHOWN = 2;
@@ -19,6 +19,14 @@ const KEPT_FRAMES = 12;
 const KEPT_PER_SLOT = 3;
 const FRAMES_NAMED = 3;
 
+/** What is needed here of the trial that runs the program. */
+interface Runner {
+  readonly stage: Stage;
+  steps(steps: readonly Step[]): Promise<void>;
+  exhaust(who: string, guess?: number): Promise<number>;
+  act(act: Act): Promise<boolean>;
+}
+
 interface Measure {
   readonly most: number;
   /** The tables at that limit. */
@@ -27,7 +35,7 @@ interface Measure {
   readonly lines: number;
 }
 
-export async function conserve(trial: Trial, steps: readonly Step[]): Promise<void> {
+export async function conserve(trial: Runner, steps: readonly Step[]): Promise<void> {
   const { stage } = trial;
   const { model, transcript } = stage;
   const { lines } = transcript;

@@ -5,7 +5,7 @@ import { Ending, EventKind, type KernelEvent } from '../history/events.js';
 import { PROCESS_MAX } from '../kernel/layout.js';
 import { ENDED_HOW } from '../runtime/supervisor/doings.js';
 import { hex, plural } from '../text/numbers.js';
-import type { LogLine } from './snapshot.js';
+import type { LogLine } from './log.js';
 
 export function describeEvent(event: KernelEvent, nameOf: (entry: number) => string): LogLine {
   const { kind, pid, a, b, c } = event;

@@ -4,7 +4,7 @@ import type { Hint } from '../hints/hint.js';
 import type { Failure } from '../history/blocks.js';
 import type { FrameUse } from '../history/census.js';
 import type { Problem, RunSummary } from '../runtime/summary.js';
-
+import type { Log, LogLine } from './log.js';
 import type { TraceView } from './trace-view.js';
 
 export type { FrameUse };
@@ -59,18 +59,6 @@ export interface ProcessInfo {
   readonly faults: Faults;
   /** In the past they are unknown, and 0. */
   readonly rates: Faults;
-}
-
-export interface LogLine {
-  readonly text: string;
-  readonly tone: 'plain' | 'quiet' | 'notable' | 'bad';
-}
-
-/** The lines numbered from `first` up to `end`. All earlier ones were dropped. */
-export interface Log {
-  readonly first: number;
-  readonly end: number;
-  line(number: number): LogLine;
 }
 
 /** One `MemMgr` call: the one under way, or else the last. */

@@ -9,7 +9,7 @@ import type { State } from '../history/state.js';
 import { Board, type Column } from '../trace/steps/board.js';
 import { NOTE_KEY, Notes } from '../trace/steps/notes.js';
 import { Outcome, type Step, unpackStep } from '../trace/steps/step.js';
-import type { LogLine } from './snapshot.js';
+import type { LogLine } from './log.js';
 
 /** The moment just after a reference, or before the first. */
 export interface TraceView {

@@ -3,7 +3,18 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { TerminalSession } from '../support/terminal.js';
-import { CLI, execute, judge, median, node, parseFigures, repeat, scratch, workload } from './support.js';
+import {
+  CLI,
+  execute,
+  judge,
+  median,
+  node,
+  oneCore,
+  parseFigures,
+  repeat,
+  scratch,
+  workload,
+} from './support.js';
 
 const FILE = join(scratch, 'run.rec');
 const RUNS = 9;
@@ -80,7 +91,8 @@ async function peakMemoryWatching(count) {
 
 export async function history() {
   recordedOverNot('', []);
-  if (process.platform === 'linux') recordedOverNot(', one core', ['taskset', '-c', '0']);
+  const pinned = oneCore();
+  if (pinned) recordedOverNot(', one core', pinned);
   for (const args of [['copy-on-write'], ['thrashing', '--', '0.5']]) {
     const events = record(...args);
     judge(`bytes an event: ${args[0]}`, statSync(FILE).size / events, { most: 16 }, `${events} events`);

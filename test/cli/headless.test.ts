@@ -160,7 +160,7 @@ test('if the host refuses another thread, the run says so and ends cleanly', asy
     syncBuiltinESMExports();`;
   const { status, stderr } = await start(process.execPath, ['--import', scarce, CLI, 'fork']).ended;
   expect(status).toBe(1);
-  expect(stderr).toMatch(/the host refused to start another thread \(EAGAIN\)[\s\S]*0 leaked/);
+  expect(stderr).toMatch(/the host refused to start another thread.*EAGAIN; see `ulimit -u`[\s\S]*0 leaked/);
 });
 
 test('a workload can read what is piped in', async () => {

@@ -1,6 +1,6 @@
 // Numbered events with a cursor, as the event log and a page's story list them.
 
-import type { LogLine } from '../../monitor/snapshot.js';
+import type { LogLine } from '../../monitor/log.js';
 import { visible } from '../../text/visible.js';
 import { type Line, toWidth, underCursor } from '../draw/line.js';
 import type { Size } from '../draw/pane.js';
