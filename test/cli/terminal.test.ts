@@ -175,7 +175,7 @@ test.each([
     'function bomb(cpu) { for (;;) cpu.NewProcess(null, bomb, true) } MemMgr(bomb);',
     '64 live',
   ],
-  ['endless output', 'MemMgr(() => { for (let n = 0; ; n++) console.log("line", n) });', /\d{5} dropped/],
+  ['endless output', 'MemMgr(() => { for (let n = 0; ; n++) console.log("line", n) });', /line \d{5}/],
 ])('q answers during %s', async (_what, source, sign) => {
   const terminal = monitor([workloadFile(source)]);
   await terminal.shows(sign);
