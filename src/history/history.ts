@@ -29,7 +29,7 @@ export interface Budget {
   readonly outputBytes: number;
 }
 
-const BUDGET: Budget = { bytes: 24 * MIB, events: 1_000_000, mostBytes: 72 * MIB, outputBytes: 8 * MIB };
+const BUDGET: Budget = { bytes: 12 * MIB, events: 1_000_000, mostBytes: 72 * MIB, outputBytes: 8 * MIB };
 
 export interface Records {
   readonly records: Float64Array;
