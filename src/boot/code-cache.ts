@@ -22,14 +22,19 @@ import {
 import { dirname, isAbsolute, join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 
-/** A run compiles only what it calls. So a file this old is written again, with what this run adds. */
-const FRESH_MS = 3_600_000;
+/**
+ * A run compiles only what it calls, and a user's first may be `memtop --help`. So a file is written again
+ * with what a later run adds: after a second, then after two, and so on up to about an hour.
+ */
+const freshMs = (rewrites: number): number => 1000 * 2 ** rewrites;
+const MOST_REWRITES = 12;
 /** Enough for the bundles of a few versions of memtop and of Node.js. */
 const FILES_KEPT = 40;
 
 export interface CachedCode {
   readonly data: Buffer;
   readonly isFresh: boolean;
+  readonly rewrites: number;
 }
 
 /** Undefined if there is to be no cache. `id` must change whenever the bundle does. */
@@ -61,9 +66,10 @@ export function readCode(file: string): CachedCode | undefined {
     const status = fstatSync(descriptor);
     if (!status.isFile() || !isOursAlone(status) || !isOursAlone(statSync(dirname(file)))) return undefined;
     // V8 does not notice damage, so the file has the code twice. A checksum's module takes longer to load.
-    const data = Buffer.allocUnsafeSlow(status.size >>> 1);
-    if (readSync(descriptor, data) !== status.size / 2 || !goesOnWith(descriptor, data)) return undefined;
-    return { data, isFresh: Date.now() - status.mtimeMs < FRESH_MS };
+    const half = Buffer.allocUnsafeSlow(status.size >>> 1);
+    if (readSync(descriptor, half) !== status.size / 2 || !goesOnWith(descriptor, half)) return undefined;
+    const rewrites = half.readUint8(half.length - 1);
+    return { data: half.subarray(0, -1), isFresh: Date.now() - status.mtimeMs < freshMs(rewrites), rewrites };
   } catch {
     return undefined;
   } finally {
@@ -71,15 +77,15 @@ export function readCode(file: string): CachedCode | undefined {
   }
 }
 
-export function writeCode(file: string, compile: () => Buffer): void {
+export function writeCode(file: string, compile: () => Buffer, rewrites = 0): void {
   const folder = dirname(file);
   try {
     makeOwnFolder(folder);
     if (!isOursAlone(statSync(folder))) return;
-    const data = compile();
+    const half = [compile(), Buffer.of(Math.min(rewrites, MOST_REWRITES))];
     const draft = `${file}.${process.pid}-${threadId}`;
     try {
-      writeFileSync(draft, Buffer.concat([data, data]), { flag: 'wx', mode: 0o600 });
+      writeFileSync(draft, Buffer.concat([...half, ...half]), { flag: 'wx', mode: 0o600 });
       renameSync(draft, file);
     } finally {
       rmSync(draft, { force: true });

@@ -17,8 +17,11 @@ export function start(name: string, digest: string): unknown {
   const cacheFile = cacheFileFor(`${name}-${digest}`);
   const cached = cacheFile === undefined ? undefined : readCode(cacheFile);
   const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData: cached?.data });
-  if (cacheFile && (!cached?.isFresh || script.cachedDataRejected))
-    process.once('exit', () => writeCode(cacheFile, () => script.createCachedData()));
+  const used = script.cachedDataRejected ? undefined : cached;
+  if (cacheFile && !used?.isFresh) {
+    const rewrites = used ? used.rewrites + 1 : 0;
+    process.once('exit', () => writeCode(cacheFile, () => script.createCachedData(), rewrites));
+  }
 
   const bundle = { exports: {} };
   script.runInThisContext()(bundle, require, __filename, importLater);

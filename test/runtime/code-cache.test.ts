@@ -25,12 +25,24 @@ function saved() {
   return { folder, file };
 }
 
-test('code is kept where only its user can reach it, and is fresh for a while', () => {
+test('code is kept where only its user can reach it', () => {
   const { folder, file } = saved();
   expect([folder, file].map((path) => statSync(path).mode & 0o777)).toEqual([0o700, 0o600]);
-  expect(readCode(file)).toEqual({ data: CODE, isFresh: true });
-  utimesSync(file, 0, 0);
-  expect(readCode(file)).toEqual({ data: CODE, isFresh: false });
+  expect(readCode(file)).toMatchObject({ data: CODE, rewrites: 0 });
+});
+
+test.each([
+  [0, 5, false],
+  [10, 5, true],
+  [10, 1100, false],
+  [1000, 3600, true],
+  [1000, 4200, false],
+])('after %i rewrites, code of %i seconds ago is fresh: %s', (rewrites, seconds, isFresh) => {
+  const { file } = saved();
+  writeCode(file, () => CODE, rewrites);
+  const then = Date.now() / 1000 - seconds;
+  utimesSync(file, then, then);
+  expect(readCode(file)).toMatchObject({ data: CODE, isFresh });
 });
 
 test.each([
@@ -70,7 +82,7 @@ test('the oldest files make way for new ones', () => {
   expect(readCode(file)).toBeUndefined();
 });
 
-test('the program uses its cache, replaces one that V8 refuses, and runs without any', async () => {
+test('the program uses its cache, adds to an old one, replaces one that V8 refuses, and runs without any', async () => {
   const root = folderWith({ 'a-file': '' });
   const list = async (env) => {
     const { status, stdout, stderr } = await cli([], { env: { XDG_CACHE_HOME: root, ...env } });
@@ -87,11 +99,16 @@ test('the program uses its cache, replaces one that V8 refuses, and runs without
 
   await list();
   const file = join(root, 'memtop', readdirSync(join(root, 'memtop'))[0]);
-  const { ino } = statSync(file);
+  const tomorrow = Date.now() / 1000 + 86_400;
+  utimesSync(file, tomorrow, tomorrow);
   await list();
-  expect(statSync(file).ino).toBe(ino);
+  expect(readCode(file).rewrites).toBe(0);
+  utimesSync(file, 0, 0);
+  await list();
+  expect(readCode(file).rewrites).toBe(1);
 
-  writeCode(file, () => CODE);
+  writeCode(file, () => CODE, 9);
   await list();
+  expect(readCode(file).rewrites).toBe(0);
   expect(readCode(file).data.length).toBeGreaterThan(10_000);
 });
