@@ -2,6 +2,7 @@
 // that. This is the other side of loader/functions.ts and loader/classes.ts.
 
 import { createRequire } from 'node:module';
+import { types } from 'node:util';
 import type * as instrumenter from '../loader/instrument.js';
 import type { Instrumented, Unit } from '../loader/program.js';
 import type { StackTraces } from '../loader/stack-traces.js';
@@ -39,6 +40,9 @@ interface Compiled extends Source {
 }
 
 const { apply, construct, getOwnPropertyDescriptor, ownKeys } = Reflect;
+const { isAsyncFunction } = types;
+/** A workload may give its generators another `next`, or none. */
+const [NEXT, ASYNC_NEXT] = [function* () {}, async function* () {}].map(({ prototype }) => prototype.next);
 const LONGEST_PATTERN = 256;
 const NONE: never[] = [];
 
@@ -117,7 +121,7 @@ export class Closures {
     this.hooks.probing = true;
     try {
       const result = apply(fn, undefined, args);
-      if (unit.isGenerator) (result as Iterator<unknown>).next();
+      if (unit.isGenerator) apply(isAsyncFunction(fn) ? ASYNC_NEXT : NEXT, result, NONE);
     } finally {
       this.hooks.probing = false;
     }

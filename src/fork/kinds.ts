@@ -127,9 +127,10 @@ function ownValue(object: object, key: PropertyKey): unknown {
 /** The workload's function or class whose `prototype` this is, if any. */
 export function ownerOfPrototype({ closures }: Knowledge, object: object): AnyFunction | undefined {
   const stamp = stampOf(object);
-  if (stamp?.kind === 'prototype') return stamp.of;
+  if (stamp?.kind === 'prototype') return stamp.of.prototype === object ? stamp.of : undefined;
   const owner = Object.hasOwn(object, 'constructor') && classOf(object);
-  return owner && closures.originOf(owner) ? owner : undefined;
+  // A generator's is born without a `constructor`, and is known by its stamp alone.
+  return owner && !types.isGeneratorFunction(owner) && closures.originOf(owner) ? owner : undefined;
 }
 
 function classOf(prototype: object): AnyFunction | undefined {

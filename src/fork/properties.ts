@@ -117,7 +117,12 @@ function isAsBorn(
       );
   }
   if (!configurable || writable === false) return false;
-  if (key === 'constructor') return value !== undefined && value === ownerOfPrototype(knowledge, holder);
+  if (key === 'constructor')
+    return (
+      value !== undefined &&
+      value === ownerOfPrototype(knowledge, holder) &&
+      !types.isGeneratorFunction(value)
+    );
   return (
     PARTS.every((part) => {
       const member = property[part];
@@ -169,13 +174,13 @@ function isBarePrototype(
     types.isGeneratorFunction(fn) && getPrototypeOf(value) === (getPrototypeOf(fn) as AnyFunction).prototype;
   // It has no `constructor` that would lead back.
   if (isGenerators && !stampOf(value)) stamp(value, { kind: 'prototype', of: fn });
-  if (!writable || !isExtensible(value)) return false;
+  if (!writable || !isExtensible(value) || ownerOfPrototype(knowledge, value) !== fn) return false;
   const keys = ownKeys(value);
   if (keys.length === 0) return isGenerators;
   return (
     keys.length === 1 &&
     getPrototypeOf(value) === Object.prototype &&
-    ownerOfPrototype(knowledge, value) === fn &&
+    !types.isGeneratorFunction(fn) &&
     !getOwnPropertyDescriptor(value, 'constructor')?.enumerable
   );
 }

@@ -33,6 +33,51 @@ describe('what travels', () => {
       '[B.size, A.name]',
       [4, 'Z'],
     ],
+    [
+      'generators whose `prototype` has no `next`',
+      'let n = 1; function* g() { yield n++ } const { next } = g.prototype; g.prototype = { q: 2 };',
+      '[next.call(g()).value, n, g().q]',
+      [1, 2, 2],
+    ],
+    [
+      'generators with a `next` of their own, which a fork does not call',
+      'let n = 1, calls = 0; function* g() { yield n++ } const { next } = g.prototype; g.prototype.next = () => { calls++ };',
+      '[next.call(g()).value, n, calls]',
+      [1, 2, 0],
+    ],
+    [
+      'async generators with another `prototype`',
+      'let n = 1; async function* g() { n++ } const { next } = g.prototype; g.prototype = {};',
+      '[next.call(g()) instanceof Promise, n]',
+      [true, 2],
+    ],
+    [
+      'a replacement for the `next` of all generators',
+      'let n = 1, calls = 0; function* g() { yield n++ } const all = Object.getPrototypeOf(g.prototype), { next } = all; all.next = function () { calls++; return next.call(this) };',
+      '[g().next().value, n, calls]',
+      [1, 2, 1],
+    ],
+    [
+      'a generator whose new `prototype` leads back to it',
+      'function* g() {} g.prototype = { constructor: g }; function* h() {} h.prototype = Object.defineProperty({}, "constructor", { value: h, writable: true, configurable: true });',
+      '[g, h].map((f) => [typeof f().next, f().constructor === f])',
+      [
+        ['undefined', true],
+        ['undefined', true],
+      ],
+    ],
+    [
+      "a `constructor` that was given to a generator's own `prototype`",
+      'function* g() {} Object.defineProperty(g.prototype, "constructor", { value: g, writable: true, configurable: true });',
+      '[g().constructor === g, g().next().done]',
+      [true, true],
+    ],
+    [
+      'two generators with one `prototype`',
+      'function* g() {} function* h() {} h.prototype = g.prototype;',
+      '[h() instanceof g, h().next().done]',
+      [true, true],
+    ],
     ['properties of a typed array', 'const t = new Int32Array(2); t.tag = "x";', 't.tag', 'x'],
     [
       "changes to memtop's classes and Node's modules",
