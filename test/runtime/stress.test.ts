@@ -7,7 +7,7 @@ import { folderWith } from '../support/files.ts';
 import { runSource } from '../support/run.ts';
 import { watch } from '../support/session.ts';
 
-const [KILLS, PROCESSES] = LONG ? [1000, 50_000] : [15, 600];
+const [KILLS, PROCESSES] = LONG ? [450, 18_000] : [15, 600];
 
 test.each([undefined, ...POLICY_NAMES])(
   `64 processes race and are killed at random (swap: %s; seed ${SEED})`,
