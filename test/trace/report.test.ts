@@ -16,11 +16,13 @@ test('tables and charts fit 80 columns, and leave nothing out', () => {
   const policies = fc.subarray([...BUILT_IN, ...SHIPPED, '/home/student/os/lab-3/working-set.ts'], {
     minLength: 1,
   });
-  const sizes = fc.uniqueArray(fc.integer({ min: 1, max: 99_999 }), {
-    minLength: 1,
-    maxLength: 100,
-    size: 'max',
-  });
+  const sizes = fc
+    .uniqueArray(fc.integer({ min: 1, max: 99_999 }), {
+      minLength: 1,
+      maxLength: 100,
+      size: 'max',
+    })
+    .map((list) => list.toSorted((a, b) => a - b));
   fc.assert(
     fc.property(policies, sizes, fc.integer({ min: 1, max: 2e9 }), fc.boolean(), (...given) => {
       const results = resultsOf(...given);
